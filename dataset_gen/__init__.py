@@ -1,0 +1,1 @@
+"""Scenarios for dynamic pickup-and-delivery problems."""

@@ -1,0 +1,1 @@
+"""Evolve dispatching heuristics for dynamic pickup-and-delivery fleets."""
