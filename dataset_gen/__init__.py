@@ -1,1 +1,18 @@
 """Scenarios for dynamic pickup-and-delivery problems."""
+
+from dataset_gen.classes import ScenarioClass, parse_classes
+from dataset_gen.files import InputError
+from dataset_gen.scenario import Order, Scenario, Stop
+from dataset_gen.storage import read_scenario, read_scenarios, write_scenario
+
+__all__ = [
+    "InputError",
+    "Order",
+    "Scenario",
+    "ScenarioClass",
+    "Stop",
+    "parse_classes",
+    "read_scenario",
+    "read_scenarios",
+    "write_scenario",
+]

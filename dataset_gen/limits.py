@@ -1,0 +1,62 @@
+"""The bounds on a scenario's numbers, and the checks that enforce them.
+
+The bounds keep every time exact in a float64. One vehicle that serves all 50,000 stops, each across
+the whole plane at the least speed and with the longest service, ends before 6.7e15 ms < 2**53.
+"""
+
+import reprlib
+from numbers import Integral, Real
+
+from dataset_gen.files import InputError
+
+MINUTE = 60_000
+HOUR = 60 * MINUTE
+
+MAX_ORDERS = 25_000
+MAX_VEHICLES = 10_000
+MAX_COORDINATE = 10_000.0
+MIN_SPEED = 1.0
+MAX_SPEED = 10_000.0
+MAX_TIME = 365 * 24 * HOUR
+
+
+def shown(value: object) -> str:
+    """A value as a message quotes it: short, however long or deep it is."""
+    try:
+        return reprlib.repr(value)
+    except ValueError:  # Python refuses to print an integer of thousands of digits.
+        return "a huge number"
+
+
+def whole(value: object, what: str, low: int, high: int, unit: str = "") -> int:
+    """The value as a plain int. A float is accepted if that loses nothing."""
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    if isinstance(value, Integral) and not isinstance(value, bool) and low <= int(value) <= high:
+        return int(value)
+    bounds = f"from {low:,} to {high:,} {unit}".rstrip()
+    raise InputError(f"{what} must be a whole number {bounds}, not {shown(value)}")
+
+
+def number(value: object, what: str, low: float, high: float, unit: str = "") -> float:
+    """The value as a plain float. NaN lies within no bounds."""
+    if isinstance(value, Integral):
+        exact: float | None = (
+            None if isinstance(value, bool) else int(value)
+        )  # float() may overflow.
+    else:
+        exact = float(value) if isinstance(value, Real) else None
+    if exact is not None and low <= exact <= high:
+        return float(exact)
+    bounds = f"from {low:,g} to {high:,g} {unit}".rstrip()
+    raise InputError(f"{what} must be a number {bounds}, not {shown(value)}")
+
+
+def time(value: object, what: str) -> int:
+    """An instant or a duration, in ms."""
+    return whole(value, what, 0, MAX_TIME, "ms")
+
+
+def coordinate(value: object, what: str) -> float:
+    """An x or a y, in km."""
+    return number(value, what, -MAX_COORDINATE, MAX_COORDINATE, "km")
