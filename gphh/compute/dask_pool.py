@@ -1,0 +1,176 @@
+"""The pool on a Dask client: the bridge between callers' threads and the client's event loop."""
+
+import asyncio
+import time
+from collections.abc import Callable, Coroutine, Iterator, Sequence
+from concurrent.futures import CancelledError, Future
+from contextlib import suppress
+from functools import partial
+from queue import Empty, SimpleQueue
+from typing import Any, cast
+
+from distributed import Client
+
+from gphh.compute.dispatch import WATCH_SECONDS, Dispatcher
+from gphh.compute.envelope import seal, task_runner, unseal
+from gphh.compute.pool import Item, Result
+from gphh.compute.roster import Roster
+from gphh.errors import ClusterError
+
+# Values by index, an error that ends the job, or None for "look at the pool's state".
+Inbox = SimpleQueue[tuple[int, Any] | BaseException | None]
+Job = Callable[[Callable[[int, Any], None]], Coroutine[Any, Any, None]]
+
+
+class DaskPool:
+    """See `Pool`. `place` names the cluster in messages, and `advice` says how to get workers.
+
+    No lock is shared with callers, and `SimpleQueue.put` is re-entrant; so `cancel` may interrupt
+    any line here.
+    """
+
+    def __init__(
+        self,
+        client: Client,
+        *,
+        place: str,
+        advice: Callable[[], str],
+        wait: float,
+        fingerprint: Callable[[], str],
+        notify: Callable[[str], None],
+    ) -> None:
+        if client.status != "running" or client.loop is None:
+            raise ClusterError(f"{place} is not connected; pass a Client that is open")
+        self._place = place
+        self._loop: asyncio.AbstractEventLoop = cast(Any, client.loop).asyncio_loop
+        self._roster = Roster(place=place, wait=wait, notify=notify, advice=advice)
+        self._dispatcher = Dispatcher(client, task_runner(fingerprint), self._roster, place)
+        self._jobs: dict[Inbox, asyncio.Task[None]] = {}
+        self._inboxes: set[Inbox] = set()
+        self._cancelled = False
+        self._failure: str | None = None
+        asyncio.run_coroutine_threadsafe(self._dispatcher.look(), self._loop).result()
+        self._watcher: Future[None] = asyncio.run_coroutine_threadsafe(self._watch(), self._loop)
+
+    @property
+    def slots(self) -> int:
+        return max(1, self._roster.slots)
+
+    def map(self, function: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
+        self._check()
+        calls = [seal(function, item) for item in items]
+        return self._start(partial(self._dispatcher.run, calls), len(calls), unseal)
+
+    def cancel(self) -> None:
+        self._cancelled = True
+        self._wake_all()
+        self._on_loop(self._end_jobs)
+
+    def on_each_worker(self, function: Callable[[], Result]) -> dict[str, Result | Exception]:
+        call = seal(function)
+
+        async def probe(deliver: Callable[[int, Any], None]) -> None:
+            deliver(0, await self._dispatcher.probe(call))
+
+        results: dict[str, Result | Exception] = {}
+        (outcomes,) = self._start(probe, 1, dict)
+        for worker, outcome in sorted(outcomes.items()):
+            try:
+                results[worker] = outcome if isinstance(outcome, Exception) else unseal(outcome)
+            except Exception as error:
+                results[worker] = error
+        return results
+
+    def close(self) -> None:
+        """Withdraw all work, and leave the client as it was."""
+        self.cancel()
+        with suppress(RuntimeError):  # The client's owner has closed it, and its loop.
+            self._watcher.cancel()
+        self._on_loop(self._dispatcher.close)
+
+    def _start(self, job: Job, count: int, unpack: Callable[[Any], Any]) -> Iterator[Any]:
+        results = self._results(job, count, unpack)
+        next(results)  # Submits now; and only a generator that has begun cleans up when dropped.
+        return results
+
+    def _results(self, job: Job, count: int, unpack: Callable[[Any], Any]) -> Iterator[Any]:
+        inbox: Inbox = SimpleQueue()
+        self._inboxes.add(inbox)
+        try:
+            self._check()
+            self._on_loop(partial(self._begin_job, job, inbox))
+            del job  # It holds the arguments.
+            yield None
+            arrived: dict[int, Any] = {}
+            for index in range(count):
+                self._check()
+                while index not in arrived:
+                    self._receive(inbox, arrived)
+                yield unpack(arrived.pop(index))
+        finally:
+            self._inboxes.discard(inbox)
+            self._on_loop(partial(self._end_job, inbox))
+
+    def _receive(self, inbox: Inbox, arrived: dict[int, Any]) -> None:
+        message = None
+        with suppress(Empty):  # A message wakes us at once; the limit is for a loop that has died.
+            message = inbox.get(timeout=1)
+        self._check()
+        if isinstance(message, BaseException):
+            raise message
+        if message is not None:
+            arrived[message[0]] = message[1]
+
+    def _check(self) -> None:
+        if self._cancelled:
+            raise CancelledError
+        if self._failure is not None:
+            raise ClusterError(self._failure)
+        if not self._loop.is_running():
+            raise ClusterError(f"{self._place} was closed; keep it open until the work is done")
+
+    def _wake_all(self) -> None:
+        for inbox in self._inboxes.copy():
+            inbox.put(None)
+
+    def _on_loop(self, action: Callable[[], None]) -> None:
+        with suppress(RuntimeError):  # The loop is closed, which `_check` reports.
+            self._loop.call_soon_threadsafe(action)
+
+    # The rest runs on the client's event loop.
+
+    def _begin_job(self, job: Job, inbox: Inbox) -> None:
+        def ended(task: asyncio.Task[None]) -> None:
+            del self._jobs[inbox]
+            if not task.cancelled():
+                inbox.put(task.exception())
+
+        if not self._cancelled:
+            task = self._loop.create_task(job(lambda index, value: inbox.put((index, value))))
+            self._jobs[inbox] = task
+            task.add_done_callback(ended)
+
+    def _end_job(self, inbox: Inbox) -> None:
+        if inbox in self._jobs:
+            self._jobs[inbox].cancel()
+
+    def _end_jobs(self, error: str | None = None) -> None:
+        for inbox, task in self._jobs.items():
+            if error is not None:
+                inbox.put(ClusterError(error))
+            task.cancel()
+
+    async def _watch(self) -> None:
+        try:
+            while True:
+                await asyncio.sleep(WATCH_SECONDS)
+                await self._dispatcher.look()
+                try:
+                    self._roster.keep_waiting(time.monotonic(), busy=bool(self._jobs))
+                except ClusterError as error:  # Later maps may find workers again.
+                    self._end_jobs(str(error))
+        except Exception as error:  # Unwatched, a map could wait for ever.
+            known = isinstance(error, ClusterError)
+            self._failure = str(error) if known else f"{self._place}: cannot be watched: {error!r}"
+            self._wake_all()
+            self._end_jobs()

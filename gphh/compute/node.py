@@ -1,0 +1,134 @@
+"""A helper process that runs a scheduler, workers or both, for as long as its parent lives.
+
+It reads its orders as a line of JSON from standard input, which keeps keys off the command line,
+answers with a line when it is ready, and exits when the input ends: even SIGKILL closes a pipe.
+Workers are spawned from here, so they never import the user's script.
+"""
+
+import asyncio
+import json
+import logging
+import multiprocessing
+import os
+import shutil
+import sys
+import tempfile
+import threading
+from typing import Any
+
+from gphh.compute.addresses import LOOPBACK
+from gphh.compute.tls import dask_security
+from gphh.compute.tuning import dask_environment
+
+READY = "gphh node ready:"
+_HTTP = f"{LOOPBACK}:0"  # Dask cannot do without an HTTP port, and opens it to all by default.
+
+
+def main() -> None:
+    """Carry out the orders on standard input."""
+    orders = json.loads(sys.stdin.readline())
+    sys.path[:] = orders.get("path", sys.path)
+    scratch = tempfile.mkdtemp(prefix="gphh-")
+    os.environ.update(dask_environment(), DASK_TEMPORARY_DIRECTORY=scratch)
+    if "cache" in orders:
+        os.environ["GPHH_CACHE_DIR"] = os.path.expandvars(orders["cache"])
+    threading.Thread(target=_outlive_nobody, args=(scratch,), daemon=True).start()
+    try:
+        asyncio.run(_ROLES[orders["role"]](orders))
+    except Exception as error:
+        cause = error.__cause__ or error
+        print(f"{type(cause).__name__}: {cause}", file=sys.stderr, flush=True)
+    finally:
+        _exit(scratch)
+
+
+async def _local(orders: dict[str, Any]) -> None:
+    from dask.system import CPU_COUNT  # Respects affinity and cgroups.
+    from distributed import LocalCluster
+
+    cluster: Any = await LocalCluster(
+        n_workers=orders["workers"] or CPU_COUNT,
+        threads_per_worker=1,
+        processes=True,
+        memory_limit=0,
+        host=LOOPBACK,
+        protocol="tls" if orders["tls"] else "tcp",
+        security=_security(orders),
+        dashboard_address=_HTTP,
+        worker_dashboard_address=_HTTP,
+        scheduler_kwargs={"dashboard": False},
+        dashboard=False,
+        silence_logs=logging.ERROR,
+        asynchronous=True,
+    )
+    _ready(cluster.scheduler.port)
+    await cluster.scheduler.finished()
+
+
+async def _scheduler(orders: dict[str, Any]) -> None:
+    from distributed import Scheduler
+
+    scheduler = await Scheduler(
+        host=orders["host"],
+        port=orders["port"],
+        protocol="tls" if orders["tls"] else "tcp",
+        security=_security(orders),
+        dashboard=False,
+        dashboard_address=_HTTP,
+    )
+    _ready(scheduler.port)
+    await scheduler.finished()
+
+
+async def _workers(orders: dict[str, Any]) -> None:
+    from dask.system import CPU_COUNT
+    from distributed import Nanny
+
+    nannies = [
+        Nanny(
+            orders["scheduler"],
+            nthreads=1,
+            memory_limit=0,
+            security=_security(orders),
+            dashboard=False,
+            dashboard_address=_HTTP,
+            death_timeout=120,
+        )
+        for _ in range(orders["workers"] or CPU_COUNT)
+    ]
+    await asyncio.gather(*(nanny.start() for nanny in nannies))
+    _ready(len(nannies))
+    await asyncio.gather(*(nanny.finished() for nanny in nannies))
+
+
+_ROLES = {"local": _local, "scheduler": _scheduler, "workers": _workers}
+
+
+def _security(orders: dict[str, Any]) -> Any:
+    from distributed import Security
+
+    return dask_security(*orders["tls"]) if orders["tls"] else Security(require_encryption=False)
+
+
+def _ready(answer: int) -> None:
+    print(f"\n{READY}{answer}", flush=True)  # A login script may have left a line unfinished.
+
+
+def _outlive_nobody(scratch: str) -> None:
+    while os.read(sys.stdin.fileno(), 1024):
+        pass
+    _exit(scratch)
+
+
+def _exit(scratch: str) -> None:
+    # Workers hold nothing of value, and a graceful end would wait for their tasks.
+    try:
+        for child in multiprocessing.active_children():
+            child.kill()
+        shutil.rmtree(scratch, ignore_errors=True)
+    finally:
+        os._exit(0)
+
+
+if __name__ == "__main__":
+    main()

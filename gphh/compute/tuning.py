@@ -1,0 +1,31 @@
+"""Dask's settings on the clusters that we start. They never reach the caller's own process."""
+
+_SETTINGS = {
+    # One task a thread, so that none waits behind a long one while another worker is idle.
+    "scheduler.worker-saturation": 1.0,
+    # A machine that is switched off says no goodbye, and holds up a whole round until then.
+    "scheduler.worker-ttl": "90s",
+    # Results are small and fetched at once: there is no memory to manage.
+    "scheduler.active-memory-manager.start": False,
+    # HTTP is served without TLS, so serve nothing.
+    "scheduler.http.routes": [],
+    "worker.http.routes": [],
+    # Diagnostics that wake up as often as every millisecond, on cores that are meant for tasks.
+    "worker.profile.enabled": False,
+    "admin.tick.interval": "1s",
+    "admin.tick.cycle": "5s",
+    "admin.system-monitor.interval": "10s",
+    "admin.system-monitor.disk": False,
+    "admin.system-monitor.gil.enabled": False,
+    "admin.low-level-log-length": 10,
+    "deploy.cluster-repr-interval": "60s",
+    "diagnostics.nvml": False,
+}
+
+
+def dask_environment() -> dict[str, str]:
+    """The settings as environment variables."""
+    return {
+        "DASK_DISTRIBUTED__" + name.upper().replace(".", "__").replace("-", "_"): str(value)
+        for name, value in _SETTINGS.items()
+    }
