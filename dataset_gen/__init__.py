@@ -2,6 +2,8 @@
 
 from dataset_gen.classes import ScenarioClass, parse_classes
 from dataset_gen.files import InputError
+from dataset_gen.generator import generate
+from dataset_gen.measures import dynamism, urgency
 from dataset_gen.scenario import Order, Scenario, Stop
 from dataset_gen.storage import read_scenario, read_scenarios, write_scenario
 
@@ -11,8 +13,11 @@ __all__ = [
     "Scenario",
     "ScenarioClass",
     "Stop",
+    "dynamism",
+    "generate",
     "parse_classes",
     "read_scenario",
     "read_scenarios",
+    "urgency",
     "write_scenario",
 ]

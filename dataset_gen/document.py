@@ -40,9 +40,9 @@ def parse(text: str) -> object:
 
 def members(value: object, place: str, *required: str) -> Members:
     """The value as an object that has at least the required keys."""
-    if isinstance(value, _Ambiguous):
-        raise InputError(f"{place} has the key {shown(value.repeated)} twice; remove one")
-    if not isinstance(value, dict):
+    if type(value) is not dict:
+        if isinstance(value, _Ambiguous):
+            raise InputError(f"{place} has the key {shown(value.repeated)} twice; remove one")
         raise InputError(f"{place} must be an object, not {shown(value)}")
     for key in required:
         if key not in value:

@@ -1,7 +1,7 @@
 """Reading RinSim's `.scen` format. What our model cannot express is refused, never dropped."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar
 
 from dataset_gen import limits
 from dataset_gen.classes import ScenarioClass
@@ -9,7 +9,7 @@ from dataset_gen.document import Members, items, members
 from dataset_gen.files import InputError
 from dataset_gen.limits import shown
 from dataset_gen.scen_models import checked_speed_limit, tagged
-from dataset_gen.scenario import Order, Scenario, Stop, checked_order, is_plain_order
+from dataset_gen.scenario import Order, Scenario, checked_order, new_order, new_stop
 
 _T = TypeVar("_T")
 _Events = list[tuple[str, Members]]  # The place and the value of each event.
@@ -40,15 +40,25 @@ def decode(document: Members, name: str) -> Scenario:
             f"modelBuilders: maxSpeed is {speed_limit:g} km/h, below the vehicles' {speed:g} km/h; "
             "raise the one or lower the other"
         )
-    return Scenario(
-        orders=_orders(parcels, capacity, day),
-        vehicles=len(vehicles),
-        depot=depot,
-        speed=speed,
-        day=day,
-        name=name,
-        scenario_class=_scenario_class(document.get("problemClass"), day),
-    )
+    scenario_class = _scenario_class(document.get("problemClass"), day)
+    orders = tuple([_order(value, place) for place, value in parcels])
+    try:
+        scenario = Scenario(
+            orders=orders,
+            vehicles=len(vehicles),
+            depot=depot,
+            speed=speed,
+            day=day,
+            name=name,
+            scenario_class=scenario_class,
+        )
+    except InputError:
+        # Only now is it worth checking again, to name the event and not the order's number.
+        for (place, _), order in zip(parcels, orders, strict=True):
+            checked_order(order, f"{place}.parcelDTO")
+        raise
+    _check_parcels(parcels, orders, capacity, day)
+    return scenario
 
 
 def _by_kind(events: object) -> list[_Events]:
@@ -77,9 +87,11 @@ def _fleet(events: _Events, depot: tuple[float, float], day: int) -> tuple[float
     expected = None
     capacities = []
     for place, value in events:
+        if capacities and value == events[0][1]:  # The usual case, and already checked.
+            continue
         if value["time"] not in (_BEFORE_START, 0):
             raise InputError(
-                f"{place}: a vehicle joins at {shown(value['time'])}; all must be there at the start"
+                f"{place}: a vehicle joins at {shown(value['time'])}; all must start together"
             )
         dto = members(value, place, "vehicleDTO")["vehicleDTO"]
         where = f"{place}.vehicleDTO"
@@ -101,43 +113,38 @@ def _fleet(events: _Events, depot: tuple[float, float], day: int) -> tuple[float
     return expected.speed, min(capacities)
 
 
-def _orders(events: _Events, capacity: float, day: int) -> tuple[Order, ...]:
-    orders = []
+def _order(value: Members, place: str) -> Order:
+    """The order of a parcel event, with its numbers still unchecked."""
+    dto = value.get("parcelDTO")
+    if type(dto) is not list or len(dto) != 8:
+        dto = items(members(value, place, "parcelDTO")["parcelDTO"], f"{place}.parcelDTO", 8)
+    source, target, pickup, delivery, _, announce, loading, unloading = dto
+    x, y = _pair(source, float, place, "pickup point")
+    opens, closes = _pair(pickup, int, place, "pickup window")
+    first = new_stop((x, y, opens, closes, loading))
+    x, y = _pair(target, float, place, "delivery point")
+    opens, closes = _pair(delivery, int, place, "delivery window")
+    second = new_stop((x, y, opens, closes, unloading))
+    return new_order((0 if announce == _BEFORE_START else announce, first, second))
+
+
+def _check_parcels(events: _Events, orders: tuple[Order, ...], capacity: float, day: int) -> None:
     total_load = 0.0
-    for place, value in events:
-        order, load = _parcel(value, place)
+    for (place, value), order in zip(events, orders, strict=True):
+        if order.announce != (0 if value["time"] == _BEFORE_START else value["time"]):
+            raise InputError(
+                f"{place}: the time {shown(value['time'])} is not the order's announce time, "
+                f"{order.announce}; make them equal"
+            )
         if order.announce > day:
             raise InputError(f"{place}: announced at {order.announce} ms, after the day has ended")
-        if load != 0:
+        if (load := value["parcelDTO"][4]) != 0:
             total_load += limits.number(load, f"{place}: load", 0, _MAX_LOAD)
             if total_load > capacity:
                 raise InputError(
                     f"{place}: the loads together exceed a vehicle's capacity of {capacity:g}, and "
                     "capacities are not supported; set the loads to 0 to ignore them"
                 )
-        orders.append(order)
-    return tuple(orders)
-
-
-def _parcel(value: Members, place: str) -> tuple[Order, Any]:
-    dto = members(value, place, "parcelDTO")["parcelDTO"]
-    where = f"{place}.parcelDTO"
-    source, target, pickup, delivery, load, announce, loading, unloading = items(dto, where, 8)
-    x, y = _pair(source, float, where, "pickup point")
-    opens, closes = _pair(pickup, int, where, "pickup window")
-    first = Stop(x, y, opens, closes, loading)
-    x, y = _pair(target, float, where, "delivery point")
-    opens, closes = _pair(delivery, int, where, "delivery window")
-    second = Stop(x, y, opens, closes, unloading)
-    order = Order(0 if announce == _BEFORE_START else announce, first, second)
-    if not is_plain_order(order):
-        order = checked_order(order, where)
-    if order.announce != (0 if value["time"] == _BEFORE_START else value["time"]):
-        raise InputError(
-            f"{place}: the time {shown(value['time'])} is not the order's announce time, "
-            f"{announce}; make them equal"
-        )
-    return order, load
 
 
 def _pair(text: object, convert: Callable[[str], _T], place: str, what: str) -> tuple[_T, _T]:

@@ -1,6 +1,8 @@
 """A day's orders and the fleet that serves them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -26,6 +28,11 @@ class Order(NamedTuple):
     announce: int
     pickup: Stop
     delivery: Stop
+
+
+# These take all fields as one tuple, and skip the Python-level constructors: twice as fast.
+new_stop: Callable[[tuple[float, float, int, int, int]], Stop] = partial(tuple.__new__, Stop)
+new_order: Callable[[tuple[int, Stop, Stop]], Order] = partial(tuple.__new__, Order)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,7 +82,7 @@ def checked_order(order: Order, place: str) -> Order:
     )
 
 
-def is_plain_order(order: Order) -> bool:
+def _is_plain_order(order: Order) -> bool:
     """Whether `checked_order` has nothing to convert or refuse. Many times faster than that."""
     if type(order) is not Order:
         return False
@@ -119,7 +126,7 @@ def _checked_stop(stop: Stop, place: str) -> Stop:
 
 def _checked_orders(orders: tuple[Order, ...]) -> tuple[Order, ...]:
     checked = [
-        order if is_plain_order(order) else checked_order(order, f"orders[{index}]")
+        order if _is_plain_order(order) else checked_order(order, f"orders[{index}]")
         for index, order in enumerate(orders)
     ]
     if not 1 <= len(checked) <= limits.MAX_ORDERS:
