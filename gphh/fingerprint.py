@@ -1,0 +1,35 @@
+"""Hashes of our own source, which tell one version of the code from another."""
+
+import hashlib
+from collections.abc import Iterable
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+
+import dataset_gen
+
+_PACKAGE = Path(__file__).parent
+
+
+@cache
+def kernel_hash() -> str:
+    """Changes with anything that is compiled into the kernel."""
+    sources = sorted((_PACKAGE / "fleet" / "kernel").glob("*.py"))
+    sources += [_PACKAGE / "heuristic" / name for name in ("compiler.py", "primitives.py")]
+    return _digest(sources, version("numba"))
+
+
+@cache
+def fingerprint() -> str:
+    """Changes with any of the code that a worker runs: the kernel, the generator and breeding."""
+    folders = [Path(dataset_gen.__file__).parent]
+    folders += [_PACKAGE / name for name in ("heuristic", "fleet", "evolve")]
+    sources = [path for folder in folders for path in sorted(folder.glob("*.py"))]
+    return _digest(sources, kernel_hash())
+
+
+def _digest(sources: Iterable[Path], salt: str) -> str:
+    digest = hashlib.sha256(salt.encode())
+    for path in sources:
+        digest.update(path.read_text(encoding="utf-8").encode())  # Line endings do not count.
+    return digest.hexdigest()[:16]

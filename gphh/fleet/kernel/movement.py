@@ -1,0 +1,92 @@
+"""Move a vehicle along its route.
+
+A vehicle does just what its schedule says, so it is moved only when someone looks at it.
+"""
+
+import numpy as np
+
+from gphh.fleet.kernel.jit import inlined, step
+from gphh.fleet.kernel.routes import lateness, put_stop
+from gphh.fleet.kernel.trace import note_drive, note_service
+from gphh.fleet.kernel.world import Array, Record, World
+
+
+@step
+def park(setup: Record, stops: Array, vehicle: Record, route: Array) -> None:
+    """Put a vehicle at the depot at the start of the day."""
+    for visit in route[:2]:
+        put_stop(visit, stops, len(stops) - 1)
+        visit.drive = visit.start = visit.end = 0.0
+    vehicle.length, vehicle.first_free, vehicle.under_way = 0, 1, False
+    vehicle.last_win, vehicle.reconsider_at = 0.0, np.inf
+    _begin_leg(setup, vehicle, route)
+
+
+@inlined
+def advance(world: World, index: int) -> None:
+    """Bring a vehicle up to the present."""
+    vehicle, route, now = world.vehicles[index], world.routes[index], world.progress.now
+    here, head = route[0], route[1]
+    while vehicle.length > 0 and head.end <= now:
+        _finish_stop(world, index)
+    vehicle.driven = min(max(now - vehicle.leave, 0.0), vehicle.leg)
+    share = vehicle.driven / vehicle.leg if vehicle.leg > 0 else 1.0
+    here.x = (1 - share) * vehicle.x + share * head.x  # Exact at both ends of the leg.
+    here.y = (1 - share) * vehicle.y + share * head.y
+    here.end = now
+    head.drive = vehicle.leg - vehicle.driven
+    if vehicle.length == 0:
+        head.start = head.end = now + np.ceil(head.drive)
+    else:
+        vehicle.under_way |= now > vehicle.leave
+        vehicle.first_free = 1 + (head.start < now)
+
+
+@inlined
+def follow_new_route(world: World, index: int) -> None:
+    """Set an advanced vehicle on its way after its route was changed and scheduled."""
+    vehicle, route = world.vehicles[index], world.routes[index]
+    end_leg(world, index, route[0])
+    vehicle.under_way &= vehicle.length > 0
+    _begin_leg(world.setup, vehicle, route)
+    world.progress.longest_route = max(world.progress.longest_route, vehicle.length)
+
+
+@inlined
+def home_time(vehicle: Record, route: Array) -> float:
+    """When a vehicle will be back at the depot; before the day's end, it is in no hurry."""
+    if vehicle.length == 0:
+        return float(vehicle.leave + np.ceil(vehicle.leg))
+    depot = route[vehicle.length + 1]
+    return float(max(depot.start, depot.close))
+
+
+@inlined
+def end_leg(world: World, index: int, place: Record) -> None:
+    """Book what a vehicle has driven of its present leg, up to `place`."""
+    world.progress.travel_time += world.vehicles[index].driven
+    note_drive(world, index, place)
+
+
+@inlined
+def _begin_leg(setup: Record, vehicle: Record, route: Array) -> None:
+    here, head = route[0], route[1]
+    vehicle.x, vehicle.y, vehicle.leg, vehicle.driven = here.x, here.y, head.drive, 0.0
+    due = head.open if vehicle.length > 0 else setup.day
+    vehicle.leave = here.end if vehicle.under_way else max(here.end, due - np.ceil(head.drive))
+
+
+@inlined
+def _finish_stop(world: World, index: int) -> None:
+    vehicle, route = world.vehicles[index], world.routes[index]
+    served = route[1]
+    vehicle.driven = vehicle.leg
+    end_leg(world, index, served)
+    note_service(world, index, served)
+    world.progress.tardiness += lateness(served.end, served)
+    world.progress.delivered += served.stop % 2
+    for position in range(vehicle.length + 1):
+        route[position] = route[position + 1]
+    vehicle.length -= 1
+    vehicle.first_free, vehicle.under_way = 1, False
+    _begin_leg(world.setup, vehicle, route)

@@ -1,0 +1,85 @@
+"""Edit a route and keep its schedule true."""
+
+import math
+
+import numpy as np
+
+from gphh.fleet.kernel.jit import inlined, step
+from gphh.fleet.kernel.world import Array, Record
+
+
+@inlined
+def distance(a: Record, b: Record) -> float:
+    dx, dy = a.x - b.x, a.y - b.y
+    return math.sqrt(dx * dx + dy * dy)
+
+
+@inlined
+def service_start(ready: float, drive: float, stop: Record) -> float:
+    """When a vehicle that sets off at `ready` can begin to serve a stop."""
+    start: float = max(ready + np.ceil(drive), stop.open)
+    return start
+
+
+@inlined
+def lateness(end: float, stop: Record) -> float:
+    late: float = max(end - stop.close, 0.0)
+    return late
+
+
+@inlined
+def put_stop(visit: Record, stops: Array, index: int) -> None:
+    stop = stops[index]
+    visit.x, visit.y, visit.open, visit.close = stop.x, stop.y, stop.open, stop.close
+    visit.service, visit.stop = stop.service, index
+
+
+@step
+def schedule(setup: Record, vehicle: Record, route: Array) -> None:
+    """Plan the times of every visit that may still change, and the drives that an edit unset."""
+    for position in range(vehicle.first_free, vehicle.length + 2):
+        before, visit = route[position - 1], route[position]
+        if np.isnan(visit.drive):
+            visit.drive = distance(before, visit) * setup.pace
+        visit.start = service_start(before.end, visit.drive, visit)
+        visit.end = visit.start + visit.service
+
+
+@step
+def plan_cost(setup: Record, vehicle: Record, route: Array) -> float:
+    """Travel time plus weighted tardiness and over time, from now on."""
+    cost = 0.0
+    for visit in route[1 : vehicle.length + 2]:
+        cost += visit.drive + setup.lateness_weight * lateness(visit.end, visit)
+    return cost
+
+
+@step
+def insert_stop(stops: Array, vehicle: Record, route: Array, stop: int, position: int) -> None:
+    """Put a stop before the visit at `position`. The route must then be scheduled."""
+    for index in range(vehicle.length + 1, position - 1, -1):
+        route[index + 1] = route[index]
+    put_stop(route[position], stops, stop)
+    route[position].drive = route[position + 1].drive = np.nan
+    vehicle.length += 1
+
+
+@step
+def drop_order(vehicle: Record, route: Array, order: int) -> None:
+    """Take out those stops of an order that may still change. The route must then be scheduled."""
+    kept = vehicle.first_free
+    for position in range(vehicle.first_free, vehicle.length + 2):
+        if route[position].stop // 2 != order:
+            route[kept] = route[position]
+            if kept != position:
+                route[kept].drive = np.nan
+            kept += 1
+    vehicle.length = kept - 2
+
+
+@step
+def copy_route(vehicles: Array, routes: Array, source: int, target: int) -> None:
+    vehicles[target].length = vehicles[source].length
+    vehicles[target].first_free = vehicles[source].first_free
+    for position in range(vehicles[source].length + 2):
+        routes[target, position] = routes[source, position]

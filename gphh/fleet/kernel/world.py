@@ -1,0 +1,139 @@
+"""The state of a simulation, as records with named fields."""
+
+from enum import IntEnum
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+# What compiled code sees of NumPy's types; a type checker cannot know a record's fields.
+Array: TypeAlias = Any
+Record: TypeAlias = Any
+
+MINUTE = 60_000.0
+NOBODY = -1
+
+
+class Reauctions(IntEnum):
+    OFF = 0
+    ORIGINAL = 1
+    PAPER = 2
+
+
+class Event(IntEnum):
+    AUCTION = 0
+    BID = 1
+    AWARD = 2
+    DRIVE = 3
+    PICKUP = 4
+    DELIVERY = 5
+
+
+def record(**fields: Any) -> np.dtype[Any]:
+    return np.dtype(list(fields.items()), align=True)
+
+
+# What stays the same through a simulation.
+SETUP = record(
+    day="f8",
+    pace="f8",  # Milliseconds a kilometre.
+    vehicles="i8",
+    lateness_weight="f8",
+    reauctions="i8",
+    route_search="?",
+    cut_long_routes="?",
+    time_limit="f8",
+    seed="u8",
+)
+
+PROGRESS = record(
+    now="f8",
+    announced="i8",
+    delivered="i8",
+    auctions="i8",
+    reauctions="i8",
+    awards="i8",
+    travel_time="f8",
+    tardiness="f8",
+    longest_route="i8",  # At least as long as any route.
+    random_state="u8",
+    events="i8",  # Counts on when the trace is full.
+)
+
+# Order k has the stops 2k (pickup) and 2k + 1 (delivery). The depot is the last, with the window
+# [0, day], so that over time is the tardiness of the depot.
+STOP = record(x="f8", y="f8", open="f8", close="f8", service="f8")
+
+ORDER = record(
+    auction_at="f8",
+    last_auction="f8",
+    last_kept="f8",  # When its owner last won it back.
+    award="i8",  # How many awards came before the one to its owner.
+)
+
+# A route is: where the vehicle is now, its stops, the depot. The schedule is what will happen if
+# the route stays as it is, so it holds from one auction to the next.
+VISIT = record(
+    x="f8",
+    y="f8",
+    to_pickup="f8",  # The drives to the two places of the order that is on offer.
+    to_delivery="f8",
+    open="f8",
+    close="f8",
+    service="f8",
+    drive="f8",  # From the visit before.
+    start="f8",
+    end="f8",
+    trial_start="f8",  # The start, were the order on offer inserted.
+    stop="i8",
+)
+
+VEHICLE = record(
+    length="i8",  # Stops in the route.
+    first_free="i8",  # The first position that may change: 2 during a service, else 1.
+    x="f8",  # Where the present leg begins,
+    y="f8",
+    leave="f8",  # when,
+    leg="f8",  # how long it is,
+    driven="f8",  # and how much of it lies behind.
+    under_way="?",
+    last_win="f8",
+    reconsider_at="f8",
+    bid="f8",
+)
+
+TRACE = record(
+    kind="i8",
+    start="f8",
+    end="f8",
+    vehicle="i8",
+    order="i8",
+    x="f8",
+    y="f8",
+    to_x="f8",
+    to_y="f8",
+    value="f8",
+)
+
+OUTCOME = record(
+    travel_time="f8",
+    tardiness="f8",
+    over_time="f8",
+    end_time="f8",
+    auctions="i8",
+    reauctions="i8",
+    finished="?",
+)
+
+
+class World(NamedTuple):
+    """Everything that the steps read and write. It is allocated once for many simulations."""
+
+    setup: Record
+    progress: Record
+    stops: Array
+    orders: Array
+    vehicles: Array  # One more than the fleet has: the last is a draft, for trying out routes.
+    routes: Array  # A row for each of those.
+    operations: Array
+    registers: Array
+    trace: Array  # Empty if no trace is wanted.

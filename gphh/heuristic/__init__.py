@@ -1,0 +1,1 @@
+"""The expression language of bidding heuristics: primitives, parser, compiler and exports."""
