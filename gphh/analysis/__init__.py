@@ -1,0 +1,1 @@
+"""Statistics, the comparison report, plots and an independent checker of traces."""

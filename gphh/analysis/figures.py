@@ -1,0 +1,91 @@
+"""What all plots share: their look, labels that stay plain text, and saving."""
+
+import io
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties, findfont, get_font
+
+from dataset_gen.files import write_atomic
+from gphh.analysis.names import LABEL_WIDTH, short_labels
+from gphh.errors import InputError
+
+FIGURE_SUFFIXES = (".png", ".svg", ".pdf")
+DPI = 150
+
+INK = "#22272e"
+MUTED = "#6b7480"
+GRID = "#e4e7eb"
+# The first six are Okabe and Ito's, which readers with colour blindness can tell apart.
+PALETTE = (
+    *("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"),
+    *("#6a3d9a", "#8c564b", "#7f8c1f", "#b2182b", "#1b4f5c", "#8d8d8d"),
+)
+PART_STYLES = {
+    "travel_time": ("travel time", PALETTE[0]),
+    "tardiness": ("tardiness", PALETTE[1]),
+    "over_time": ("over time", PALETTE[2]),
+}
+
+
+def colour(index: int) -> str:
+    """The colour of a plot's series of this number."""
+    return PALETTE[index % len(PALETTE)]
+
+
+def new_figure(width: float, height: float) -> Figure:
+    """A figure of this many inches that pyplot knows nothing of."""
+    return Figure(figsize=(width, height), layout="constrained", facecolor="white")
+
+
+def style_axes(axes: Axes, *, title: str = "", x: str = "", y: str = "") -> None:
+    """Label the axes and give them the common look."""
+    axes.set_title(title, loc="left", fontsize=11, color=INK, parse_math=False)
+    axes.set_xlabel(x, color=INK)
+    axes.set_ylabel(y, color=INK)
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.spines[["left", "bottom"]].set_color(MUTED)
+    axes.tick_params(color=MUTED, labelcolor=INK, labelsize=9)
+    axes.grid(color=GRID, linewidth=0.8)
+    axes.set_axisbelow(True)
+
+
+def plot_labels(names: Iterable[str], width: int = LABEL_WIDTH) -> dict[str, str]:
+    """Short labels that the font can draw. Draw them with `parse_math=False`."""
+    font = get_font(findfont(FontProperties()))
+    return short_labels(names, width=width, can_show=lambda c: font.get_char_index(ord(c)) != 0)
+
+
+def add_legend(figure: Figure, entries: Sequence[tuple[Artist, str]], columns: int = 4) -> None:
+    """A legend under the plots whose labels are shown letter for letter."""
+    # Labels are set afterwards, since matplotlib drops those that start with an underscore.
+    legend = figure.legend(
+        [artist for artist, _ in entries],
+        ["label"] * len(entries),
+        loc="outside lower center",
+        ncols=columns,
+        frameon=False,
+        fontsize=9,
+    )
+    for text, (_, label) in zip(legend.get_texts(), entries, strict=True):
+        text.set(text=label, parse_math=False)
+
+
+def figure_bytes(figure: Figure, file_format: str) -> bytes:
+    """The figure as the content of a `png`, `svg` or `pdf` file."""
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format=file_format, dpi=DPI)
+    return buffer.getvalue()
+
+
+def save_figure(figure: Figure, path: Path) -> None:
+    """Write the figure atomically, in the format that the path's suffix names."""
+    suffix = path.suffix.lower()
+    if suffix not in FIGURE_SUFFIXES:
+        raise InputError(
+            f"{path}: unknown picture format; end the name with one of {', '.join(FIGURE_SUFFIXES)}"
+        )
+    write_atomic(path, figure_bytes(figure, suffix[1:]))

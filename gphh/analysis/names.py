@@ -1,0 +1,36 @@
+"""Labels for users' names, which may be thousands of characters of anything."""
+
+from collections.abc import Callable, Iterable
+
+LABEL_WIDTH = 26
+
+
+def one_line(text: str) -> str:
+    """The text with line breaks and other control characters turned into spaces."""
+    return " ".join("".join(c if c.isprintable() else " " for c in text).split())
+
+
+def short_labels(
+    names: Iterable[str],
+    *,
+    width: int = LABEL_WIDTH,
+    can_show: Callable[[str], bool] = str.isprintable,
+) -> dict[str, str]:
+    """A distinct short label for each name.
+
+    A name that had to be changed is preceded by its position, as in `[3] (+ insertionc…mado))`,
+    by which it can be looked up. Both ends are kept: paths differ at the end.
+    """
+    labels: dict[str, str] = {}
+    for position, name in enumerate(dict.fromkeys(names), start=1):
+        text = "".join(c if can_show(c) else "?" for c in one_line(name))
+        # A name that looks numbered is numbered too, or it could pass for another's label.
+        if not text or text != name or len(text) > width or text.startswith("["):
+            number = f"[{position}] "
+            room = width - len(number)
+            if len(text) > room:
+                tail = room // 3
+                text = f"{text[: room - tail - 1]}…{text[-tail:]}"
+            text = (number + text).rstrip()
+        labels[name] = text
+    return labels
