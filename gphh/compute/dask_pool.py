@@ -12,7 +12,7 @@ from typing import Any, cast
 from distributed import Client
 
 from gphh.compute.dispatch import WATCH_SECONDS, Dispatcher
-from gphh.compute.envelope import seal, task_runner, unseal
+from gphh.compute.envelope import seal, unseal
 from gphh.compute.pool import Item, Result
 from gphh.compute.roster import Roster
 from gphh.errors import ClusterError
@@ -44,7 +44,7 @@ class DaskPool:
         self._place = place
         self._loop: asyncio.AbstractEventLoop = cast(Any, client.loop).asyncio_loop
         self._roster = Roster(place=place, wait=wait, notify=notify, advice=advice)
-        self._dispatcher = Dispatcher(client, task_runner(fingerprint), self._roster, place)
+        self._dispatcher = Dispatcher(client, fingerprint, self._roster, place)
         self._jobs: dict[Inbox, asyncio.Task[None]] = {}
         self._inboxes: set[Inbox] = set()
         self._cancelled = False

@@ -2,14 +2,18 @@
 
 import asyncio
 import itertools
+import operator
+import pickle
 import secrets
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
+from contextlib import suppress
 from typing import Any, NoReturn
 
+from dask.task_spec import Task
 from distributed import Client, Future, KilledWorker
 
-from gphh.compute.envelope import Outcome, probe_runner
+from gphh.compute.envelope import Outcome, probe_runner, task_runner
 from gphh.compute.roster import Roster
 from gphh.errors import ClusterError
 
@@ -28,11 +32,16 @@ class Dispatcher:
     def __init__(
         self,
         client: Client,
-        run_task: Callable[[bytes], tuple[str, Outcome]],
+        fingerprint: Callable[[], str],
         roster: Roster,
         place: str,
     ) -> None:
-        self._client, self._run_task, self._roster, self._place = client, run_task, roster, place
+        self._client, self._roster, self._place = client, roster, place
+        # The client's own topic, because the scheduler clears it when the client has left.
+        self._topic = client.id
+        # Unpickled on the worker only, or the scheduler would pickle it anew for every task.
+        self._runner = Task(None, pickle.loads, task_runner(fingerprint, self._topic))
+        self._posted: dict[object, bytes | None] = {}
         group = f"gphh-{secrets.token_hex(8)}"
         self._keys = ((group, number) for number in itertools.count())
         self._anchor: Future[Any] | None = None
@@ -105,14 +114,15 @@ class Dispatcher:
         """Leave nothing on the scheduler."""
         if self._anchor is not None:
             self._anchor.release()
+            with suppress(Exception):  # All that Dask raises for a client that is closed.
+                self._client.unsubscribe_topic(self._topic)
 
     async def _follow(self, call: bytes, future: Future[Any]) -> Outcome:
         deaths = 0
         while True:
             restricted = future in self._restricted
             try:
-                outcome: Outcome
-                worker, outcome = await future
+                worker, outcome = await self._fetch(future)
                 if outcome[0] != "refused":
                     self._roster.accept()
                     return outcome
@@ -154,9 +164,11 @@ class Dispatcher:
             # It also keeps a record of each group for good. One result that we never fetch makes
             # all our rounds a single group, which mends both.
             self._anchor = self._client.submit(int, key=next(self._keys))
+            self._client.subscribe_topic(self._topic, self._take_post)
         allowed = roster.usable if roster.refused else None
         futures: list[Future[Any]] = self._client.map(
-            self._run_task,
+            operator.call,
+            [self._runner] * len(calls),
             calls,
             key=list(itertools.islice(self._keys, len(calls))),
             pure=False,
@@ -164,11 +176,25 @@ class Dispatcher:
             priority=priority,
             fifo_timeout="0 ms",
         )
+        self._posted.update(dict.fromkeys(future.key for future in futures))
         if allowed:
             self._restricted.update(dict.fromkeys(futures, allowed))
         return futures
 
+    def _take_post(self, event: tuple[float, Any]) -> None:
+        _, post = event
+        if isinstance(post, dict) and post.get("gphh") in self._posted:
+            self._posted[post["gphh"]] = post["value"]
+
+    async def _fetch(self, future: Future[Any]) -> tuple[str, Outcome]:
+        await future.exception()  # Waits for the task's end, which its post comes before.
+        if (value := self._posted[future.key]) is not None:
+            return "", ("returned", value, "")
+        fetched: tuple[str, Outcome] = await future
+        return fetched
+
     def _release(self, future: Future[Any]) -> None:
+        self._posted.pop(future.key, None)
         self._restricted.pop(future, None)
         future.release()
 

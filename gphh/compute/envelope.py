@@ -14,6 +14,7 @@ from gphh.errors import ClusterError
 
 # The kind of outcome, the pickled value or exception, and a traceback or a refusal's reason.
 Outcome = tuple[Literal["returned", "raised", "refused"], bytes, str]
+POSTED_BYTES = 32_000  # A scheduler keeps the last 1,000 posts of a client.
 
 
 class WorkerError(Exception):
@@ -38,25 +39,33 @@ def unseal(outcome: Outcome) -> Any:
     raise error from WorkerError(trace)
 
 
-def task_runner(fingerprint: Callable[[], str]) -> Callable[[bytes], tuple[str, Outcome]]:
-    """A function that runs a sealed call if the fingerprints agree, and names its worker."""
+def task_runner(fingerprint: Callable[[], str], topic: str) -> bytes:
+    """A pickled function that runs a sealed call if the fingerprints agree.
+
+    It returns its worker's address and the outcome. It also posts a small outcome under `topic`,
+    on streams that are open anyway, which saves the two round trips of fetching it.
+    """
     expected, sealed_fingerprint, run = fingerprint(), cloudpickle.dumps(fingerprint), _runner()
 
-    def run_checked(call: bytes) -> tuple[str, Outcome]:
-        from distributed import get_worker
-
-        worker = get_worker().address
+    def checked(call: bytes) -> Outcome:
         try:
             found = pickle.loads(sealed_fingerprint)()
         except Exception as error:
-            reason = f"cannot load the code ({type(error).__name__}: {error})"
-            return worker, ("refused", b"", reason)
+            return "refused", b"", f"cannot load the code ({type(error).__name__}: {error})"
         if found != expected:
-            reason = f"runs other code (fingerprint {found}, not {expected})"
-            return worker, ("refused", b"", reason)
-        return worker, run(call)
+            return "refused", b"", f"runs other code (fingerprint {found}, not {expected})"
+        return run(call)
 
-    return run_checked
+    def run_task(call: bytes) -> tuple[str, Outcome]:
+        from distributed import get_worker
+
+        worker, outcome = get_worker(), checked(call)
+        if outcome[0] == "returned" and len(outcome[1]) <= POSTED_BYTES:
+            worker.log_event(topic, {"gphh": worker.get_current_task(), "value": outcome[1]})
+        return worker.address, outcome
+
+    pickled: bytes = cloudpickle.dumps(run_task)
+    return pickled
 
 
 def probe_runner() -> Callable[[bytes], Awaitable[Outcome]]:

@@ -30,8 +30,8 @@ def main() -> None:
     sys.path[:] = orders.get("path", sys.path)
     scratch = tempfile.mkdtemp(prefix="gphh-")
     os.environ.update(dask_environment(), DASK_TEMPORARY_DIRECTORY=scratch)
-    if "cache" in orders:
-        os.environ["GPHH_CACHE_DIR"] = os.path.expandvars(orders["cache"])
+    if orders.get("cache"):
+        os.environ["GPHH_CACHE_DIR"] = orders["cache"]
     threading.Thread(target=_outlive_nobody, args=(scratch,), daemon=True).start()
     try:
         asyncio.run(_ROLES[orders["role"]](orders))

@@ -24,6 +24,7 @@ class Helper:
         self, name: str, command: Sequence[str], orders: object = None, ready: str = READY
     ) -> None:
         self._name, self._ready = name, ready
+        self.was_ready = False
         self._last_lines: deque[str] = deque(maxlen=1)
         self._answers: SimpleQueue[str | None] = SimpleQueue()
         try:
@@ -84,11 +85,10 @@ class Helper:
 
     def _read(self) -> None:
         assert self._process.stdout is not None
-        announced = False
         with self._process.stdout as output:
             for line in map(str.strip, output):
-                if line.startswith(self._ready) and not announced:
-                    announced = True
+                if line.startswith(self._ready) and not self.was_ready:
+                    self.was_ready = True
                     self._answers.put(line.removeprefix(self._ready))
                 elif line and "resource_tracker" not in line:  # Python's noise after any exit.
                     self._last_lines.append(line)

@@ -4,7 +4,7 @@ import os
 import ssl
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any, Self
 
 from dataset_gen.files import read_text
@@ -96,6 +96,12 @@ class Credentials:
 def write_certificates(folder: Path | str) -> None:
     """Write `ca.pem`, `cert.pem` and `key.pem` for a scheduler, its workers and its clients."""
     Credentials.generate().write(Path(folder))
+
+
+def tls_options(folder: PurePath) -> list[str]:
+    """The options that make `dask scheduler` or `dask worker` use a TLS folder."""
+    options = zip(("--tls-ca-file", "--tls-cert", "--tls-key"), FILES, strict=True)
+    return [word for option, name in options for word in (option, str(folder / name))]
 
 
 def dask_security(ca: str, cert: str, key: str) -> Any:

@@ -1,0 +1,58 @@
+"""A cluster of pods, made with the user's own `kubectl` and reached through its tunnel."""
+
+import json
+import secrets
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing, contextmanager
+
+from gphh.compute.addresses import LOOPBACK, join_address
+from gphh.compute.commands import run_command
+from gphh.compute.connection import Endpoint
+from gphh.compute.manifests import PORT, owned_objects, scheduler_job
+from gphh.compute.process import START_SECONDS, Helper
+from gphh.compute.profiles import KubernetesProfile
+from gphh.compute.tls import Credentials
+from gphh.errors import ClusterError
+
+
+@contextmanager
+def kubernetes_cluster(
+    profile: KubernetesProfile, credentials: Credentials | None, notify: Callable[[str], None]
+) -> Iterator[Endpoint]:
+    """Create the cluster, and delete it afterwards."""
+    name, tls = f"gphh-{secrets.token_hex(4)}", credentials is not None
+    kubectl = ["kubectl"]
+    kubectl += [f"--context={profile.context}"] if profile.context else []
+    kubectl += [f"--namespace={profile.namespace}"] if profile.namespace else []
+    # Objects go through standard input, since one of them holds the key.
+    create = [*kubectl, "create", "--filename=-", "--output=jsonpath={.metadata.uid}"]
+
+    def delete() -> None:
+        try:
+            run_command([*kubectl, "delete", f"job/{name}", "--wait=false", "--ignore-not-found"])
+        except ClusterError as error:
+            notify(f"{error}; run `kubectl delete job/{name}` yourself")
+
+    with ExitStack() as stack:
+        uid = run_command(create, json.dumps(scheduler_job(profile, name, tls=tls))).strip()
+        stack.callback(delete)
+        for manifest in owned_objects(profile, name, uid, credentials):
+            run_command(create, json.dumps(manifest))
+        notify(f"created {name} with {profile.workers} workers; waiting for its scheduler")
+        ready = [*kubectl, "wait", f"job/{name}", "--for=jsonpath={.status.ready}=1"]
+        try:
+            run_command([*ready, f"--timeout={START_SECONDS}s"], seconds=START_SECONDS + 10)
+        except ClusterError as error:
+            raise ClusterError(
+                f"the scheduler's pod did not start ({error}); check that the cluster has room "
+                f"and can pull {profile.image}"
+            ) from None
+        forward = [*kubectl, "port-forward", f"--address={LOOPBACK}", f"job/{name}", f":{PORT}"]
+        tunnel = Helper(f"the tunnel to {name}", forward, ready=f"Forwarding from {LOOPBACK}:")
+        port = int(stack.enter_context(closing(tunnel)).answer().split()[0])
+        yield Endpoint(
+            join_address(LOOPBACK, port, tls=tls),
+            credentials,
+            f"the Kubernetes cluster {name}",
+            lambda: "see why in `kubectl get events`",
+        )
