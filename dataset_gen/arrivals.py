@@ -20,8 +20,8 @@ _TOLERANCE = 1.0  # Percentage points of dynamism.
 # Batches fit the processor's cache. Changing their size changes every generated scenario.
 _ORDERS_A_BATCH = 4096
 
-_TRIAL_BATCHES = 1500
-_TRIAL_SUCCESSES = 4
+_TRIAL_SUCCESSES = 3
+_TRIAL_PATIENCE = 2500  # Batches allowed for each success.
 
 
 class ArrivalProcess(Protocol):
@@ -49,12 +49,11 @@ class _Sampler:
     def is_viable(self) -> bool:
         """Whether draws succeed often enough. The seed is fixed, so the answer is too."""
         rng = np.random.Generator(np.random.PCG64(0))
-        successes = 0
-        for _ in range(_TRIAL_BATCHES):
-            successes += len(self.batch(rng))
-            if successes >= _TRIAL_SUCCESSES:
-                return True
-        return False
+        # A batch holds at least two draws, so those of a huge scenario take longer.
+        patience = min(_TRIAL_PATIENCE, _TRIAL_PATIENCE * _ORDERS_A_BATCH // (2 * self.count))
+        return all(
+            any(len(self.batch(rng)) for _ in range(patience)) for _ in range(_TRIAL_SUCCESSES)
+        )
 
 
 def announce_times(scenario_class: ScenarioClass, rng: np.random.Generator) -> Floats:

@@ -21,7 +21,7 @@ _DEPOT = (5.0, 5.0)
 _SPEED = 50.0
 _VEHICLES = 10
 _SHORTEST_WINDOW = 10 * MINUTE
-_MAX_SEED = 2**128 - 1
+_MAX_SEED = 2**64 - 1
 
 
 def generate(

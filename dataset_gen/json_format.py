@@ -59,7 +59,7 @@ def _check_version(document: Members) -> None:
     if document["format"] != FORMAT:
         raise InputError(f"not a scenario: format is {shown(document['format'])}, not {FORMAT!r}")
     version = members(document, "the file", "version")["version"]
-    if type(version) is not int or version < 1:
+    if type(version) not in (int, float) or not version >= 1 or version % 1:
         raise InputError(f"version must be a whole number from 1 up, not {shown(version)}")
     if version > VERSION:
         raise InputError(

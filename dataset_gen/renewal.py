@@ -52,9 +52,10 @@ class UniformGaps:
     def draw(self, rng: np.random.Generator, effort: int) -> Floats:
         mean = self.horizon / self.count
         # An attempt here is far cheaper than one of the other processes, and most are futile.
-        spread = MINUTE * _excess_over(-1.0, rng, 6 * effort + self.count // 2)
+        attempts = max(6 * effort, 64)
+        spread = MINUTE * _excess_over(-1.0, rng, attempts + self.count // 2)
         spread = np.minimum(spread[spread <= 15 * MINUTE], mean)
-        spread = spread[self._may_reach_target(spread / mean)][: 6 * effort, None]
+        spread = spread[self._may_reach_target(spread / mean)][:attempts, None]
         gaps = rng.random((len(spread), self.count + 1))
         gaps *= 2.0 * spread  # In place: fresh arrays of this size cost more than the arithmetic.
         gaps += mean - spread

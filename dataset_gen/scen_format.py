@@ -85,15 +85,15 @@ def _only(events: _Events, kind: str) -> tuple[str, Members]:
 def _fleet(events: _Events, depot: tuple[float, float], day: int) -> tuple[float, float]:
     """The speed that all vehicles share, and the least of their capacities."""
     expected = None
-    capacities = []
+    capacities: list[float] = []
     for place, value in events:
-        if capacities and value == events[0][1]:  # The usual case, and already checked.
-            continue
         if value["time"] not in (_BEFORE_START, 0):
             raise InputError(
                 f"{place}: a vehicle joins at {shown(value['time'])}; all must start together"
             )
         dto = members(value, place, "vehicleDTO")["vehicleDTO"]
+        if capacities and dto == events[0][1]["vehicleDTO"]:  # The usual case; already checked.
+            continue
         where = f"{place}.vehicleDTO"
         shift, capacity, speed, start = items(dto, where, 4)
         vehicle = _Vehicle(
