@@ -21,6 +21,7 @@ from gphh.analysis.figures import (
     save_figure,
     style_axes,
 )
+from gphh.analysis.names import counted
 from gphh.errors import InputError
 
 __all__ = ["plot_convergence", "plot_experiment", "save_figure"]
@@ -91,7 +92,7 @@ def plot_experiment(
             label = labels[name]
             if not fixed:
                 axes.fill_between(mean.index, costs.min(), costs.max(), fc=shade, alpha=0.15)
-                label += f" ({len(runs)} run{'s' * (len(runs) > 1)})"
+                label += f" ({counted(len(runs), 'run')})"
             entries.append((line, label))
             generations = max(generations, len(mean))
     entries.append((_draw_baseline(axes), "insertion"))

@@ -34,3 +34,8 @@ def short_labels(
             text = (number + text).rstrip()
         labels[name] = text
     return labels
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    """`1 run` or `1,200 runs`."""
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"

@@ -1,0 +1,175 @@
+"""An audit of a run's trace that shares no code, and so no mistakes, with the simulator."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import pandas as pd
+
+from dataset_gen.scenario import Order, Scenario, Stop
+from gphh.errors import InputError
+
+_MINUTE = 60_000
+_HOUR = 3_600_000
+# Room for floating-point error only: a millimetre and a microsecond.
+_NEAR_KM = 1e-6
+_NEAR_MS = 1e-3
+
+_SERVICES = ("pickup", "delivery")
+_MESSAGES = ("auction", "bid", "award")
+_COLUMNS = ["kind", "start", "end", "vehicle", "order", "x", "y", "to_x", "to_y"]
+
+
+@dataclass(frozen=True)
+class CheckedTrace:
+    """What is wrong with a trace, and its cost in minutes, which counts only if nothing is."""
+
+    problems: tuple[str, ...]
+    travel_time: float
+    tardiness: float
+    over_time: float
+    cost: float
+
+
+class _Event(NamedTuple):
+    row: int
+    kind: str
+    start: float
+    end: float
+    vehicle: int
+    order: int
+    x: float
+    y: float
+    to_x: float
+    to_y: float
+
+    @property
+    def origin(self) -> tuple[float, float]:
+        return self.x, self.y
+
+    @property
+    def destination(self) -> tuple[float, float]:
+        return (self.to_x, self.to_y) if self.kind == "drive" else self.origin
+
+    @property
+    def turn(self) -> tuple[float, float, int]:
+        """Its place in time. The row decides between events that take no time."""
+        return self.start, self.end, self.row
+
+
+def check_trace(scenario: Scenario, trace: pd.DataFrame) -> CheckedTrace:
+    """Check that a fleet could really have done this, and recompute what it cost."""
+    if missing := [column for column in _COLUMNS if column not in trace]:
+        raise InputError(f"the trace lacks the columns {', '.join(missing)}")
+    problems: list[str] = []
+    by_vehicle: dict[int, list[_Event]] = defaultdict(list)
+    by_order: dict[int, list[_Event]] = defaultdict(list)
+    for row, values in enumerate(trace[_COLUMNS].itertuples(index=False)):
+        event = _Event(row, *values)
+        if flaw := _flaw(scenario, event):
+            problems.append(f"row {row}: {flaw}")
+            continue
+        if event.kind not in _MESSAGES:
+            by_vehicle[int(event.vehicle)].append(event)
+        if event.kind != "drive":
+            by_order[int(event.order)].append(event)
+
+    travel = tardiness = over_time = 0.0
+    for vehicle, events in sorted(by_vehicle.items()):
+        events.sort(key=lambda event: event.turn)
+        problems += (f"vehicle {vehicle} {text}" for text in _vehicle_problems(scenario, events))
+        travel += sum(_driving_time(scenario, event) for event in events)
+        # The last event is the drive home, unless the last stop is at the depot itself.
+        over_time += max(0.0, events[-1].end - scenario.day)
+    for index, order in enumerate(scenario.orders):
+        events = by_order[index]
+        problems += (f"order {index}: {text}" for text in _order_problems(order, events))
+        services = (event for event in events if event.kind in _SERVICES)
+        tardiness += sum(max(0.0, event.end - _stop(order, event).close) for event in services)
+    parts = (travel / _MINUTE, tardiness / _MINUTE, over_time / _MINUTE)
+    return CheckedTrace(tuple(problems), *parts, cost=sum(parts))
+
+
+def _flaw(scenario: Scenario, event: _Event) -> str | None:
+    """Why the row cannot be taken as an event. A NaN would pass every later comparison."""
+    if event.kind not in ("drive", *_SERVICES, *_MESSAGES):
+        return f"unknown kind {event.kind!r}"
+    numbers = [event.start]
+    if event.kind not in _MESSAGES:
+        numbers += [event.end, *event.origin, *event.destination]
+    if not all(map(math.isfinite, numbers)):
+        return f"the {event.kind} has a time or place that is not a finite number"
+    if event.start < 0:
+        return f"the {event.kind} starts before the day does"
+    if event.kind not in _MESSAGES and event.end < event.start:
+        return f"the {event.kind} ends before it starts"
+    if event.vehicle not in range(-1 if event.kind == "auction" else 0, scenario.vehicles):
+        return f"there is no vehicle {event.vehicle}"
+    if event.kind != "drive" and event.order not in range(len(scenario.orders)):
+        return f"there is no order {event.order}"
+    return None
+
+
+def _vehicle_problems(scenario: Scenario, events: list[_Event]) -> Iterator[str]:
+    place, free_at = scenario.depot, 0.0
+    for event in events:
+        when = f"at {_time(event.start)}"
+        if event.start < free_at - _NEAR_MS:
+            yield f"starts a {event.kind} {when}, but is busy until {_time(free_at)}"
+        if math.dist(place, event.origin) > _NEAR_KM:
+            yield f"jumps from {_place(place)} to {_place(event.origin)} {when}"
+        needed, taken = _driving_time(scenario, event), event.end - event.start
+        if taken < needed - _NEAR_MS:
+            yield f"drives too fast {when}: {_time(taken)} for a stretch of {_time(needed)}"
+        place, free_at = event.destination, max(free_at, event.end)
+    if math.dist(place, scenario.depot) > _NEAR_KM:
+        yield f"ends at {_place(place)}, not at the depot"
+
+
+def _order_problems(order: Order, events: list[_Event]) -> Iterator[str]:
+    for event in events:
+        if event.start < order.announce - _NEAR_MS:
+            yield (
+                f"{event.kind} at {_time(event.start)}, "
+                f"before its announcement at {_time(order.announce)}"
+            )
+        if event.kind in _SERVICES:
+            yield from _service_problems(_stop(order, event), event)
+
+    pickups, deliveries = ([e for e in events if e.kind == kind] for kind in _SERVICES)
+    for verb, services in (("picked up", pickups), ("delivered", deliveries)):
+        if len(services) != 1:
+            yield f"{verb} {len(services)} times" if services else f"never {verb}"
+    if len(pickups) == len(deliveries) == 1:
+        pickup, delivery = pickups[0], deliveries[0]
+        if pickup.vehicle != delivery.vehicle:
+            yield f"picked up by vehicle {pickup.vehicle}, delivered by vehicle {delivery.vehicle}"
+        if delivery.turn < pickup.turn:
+            yield "delivered before it is picked up"
+
+
+def _service_problems(stop: Stop, event: _Event) -> Iterator[str]:
+    if math.dist(event.origin, (stop.x, stop.y)) > _NEAR_KM:
+        yield f"{event.kind} at {_place(event.origin)}, not at {_place((stop.x, stop.y))}"
+    if event.start < stop.open - _NEAR_MS:
+        yield f"{event.kind} at {_time(event.start)}, before it opens at {_time(stop.open)}"
+    if event.end - event.start < stop.service - _NEAR_MS:
+        yield f"{event.kind} lasts {_time(event.end - event.start)}, not {_time(stop.service)}"
+
+
+def _stop(order: Order, event: _Event) -> Stop:
+    return order.pickup if event.kind == "pickup" else order.delivery
+
+
+def _driving_time(scenario: Scenario, event: _Event) -> float:
+    return math.dist(event.origin, event.destination) / scenario.speed * _HOUR
+
+
+def _time(ms: float) -> str:
+    return f"{ms:,.3f}".rstrip("0").rstrip(".") + " ms"
+
+
+def _place(point: tuple[float, float]) -> str:
+    return f"({point[0]:.10g}, {point[1]:.10g})"

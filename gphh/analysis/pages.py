@@ -1,0 +1,17 @@
+"""HTML pages from the package's templates."""
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+
+def render_page(template: str, **values: object) -> bytes:
+    """The page in UTF-8, with every value escaped."""
+    environment = Environment(
+        loader=PackageLoader("gphh.analysis"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    # A file name that is not valid UTF-8 holds surrogates.
+    return environment.get_template(template).render(values).encode(errors="backslashreplace")

@@ -1,0 +1,134 @@
+"""The comparison report: one HTML page, with its tables and plots as files beside it."""
+
+import base64
+from collections.abc import Mapping
+from pathlib import Path
+from types import MappingProxyType
+from typing import NamedTuple
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from dataset_gen.files import write_atomic
+from gphh.analysis import report_plots, report_tables, standings
+from gphh.analysis.csvfile import csv_text
+from gphh.analysis.figures import figure_bytes
+from gphh.analysis.names import counted, short_labels
+from gphh.analysis.pages import render_page
+from gphh.analysis.statistics import ALPHA, pairwise_tests, summary
+from gphh.analysis.table import Table, latex, markdown
+
+_CSS_PIXELS_PER_INCH = 100
+
+
+class _Sheet(NamedTuple):
+    """The content of one CSV file, and the tables that show it."""
+
+    data: pd.DataFrame
+    tables: list[Table]
+
+
+def write_report(
+    results: pd.DataFrame,
+    out: Path,
+    *,
+    bid_times: pd.DataFrame | None = None,
+    notes: Mapping[str, str] = MappingProxyType({}),
+) -> Path:
+    """Write the report into the folder `out`, and return the path of its page.
+
+    Args:
+        results: A row for each policy and scenario.
+        out: Made if need be. Files of an earlier report in it are replaced.
+        bid_times: A row for each group and route length, if bids were timed.
+        notes: Headed lines about how the comparison was run.
+    """
+    out.mkdir(parents=True, exist_ok=True)
+    # First, so that hours of simulation survive whatever goes wrong in presenting them.
+    _write_csv(out / "results.csv", results)
+
+    classes = standings.sorted_classes(results["class"])
+    place = {name: index for index, name in enumerate(classes)}
+    means = summary(results).sort_values("class", key=lambda c: c.map(place), kind="stable")
+    groups = list(results["group"].unique())
+    sheets = _sheets(means, pairwise_tests(results), groups, short_labels(classes))
+    figures = {}
+    if sheets["overview"].data["spent"].notna().all():
+        figures["cost-parts"] = report_plots.plot_cost_parts(sheets["overview"].data)
+    if len(classes) > 1:
+        figures["heat-map"] = report_plots.plot_heat_map(means, groups)
+    if bid_times is not None and not bid_times.empty:
+        timed = [*groups, *bid_times["group"]]
+        table = report_tables.bid_times_table(bid_times, short_labels(timed))
+        sheets["bid-times"] = _Sheet(bid_times, [table])
+        figures["bid-times"] = report_plots.plot_bid_times(bid_times, timed)
+
+    for name, sheet in sheets.items():
+        _write_csv(out / f"{name}.csv", sheet.data)
+        write_atomic(out / f"{name}.md", "\n".join(map(markdown, sheet.tables)))
+        write_atomic(out / f"{name}.tex", "\n".join(map(latex, sheet.tables)))
+    images = {name: _write_image(out / f"{name}.png", figure) for name, figure in figures.items()}
+    sizes = (
+        counted(len(groups), "algorithm"),
+        counted(len(classes), "class", "classes"),
+        counted(results["scenario"].nunique(), "scenario"),
+        counted(len(results), "run"),
+    )
+    page = render_page(
+        "report.html",
+        sizes=sizes,
+        notes=notes,
+        unfinished=int(means["unfinished"].sum()),
+        tables={name: sheet.tables for name, sheet in sheets.items()},
+        images=images,
+        compared=len(groups) > 1,
+        several_classes=len(classes) > 1,
+        full_names={label: name for name, label in short_labels(groups).items() if label != name},
+        alpha=ALPHA,
+    )
+    write_atomic(out / "report.html", page)
+    return out / "report.html"
+
+
+def _sheets(
+    means: pd.DataFrame, tests: pd.DataFrame, groups: list[str], classes: Mapping[str, str]
+) -> dict[str, _Sheet]:
+    labels = short_labels(groups)
+    overview = standings.overview(means, groups)
+    costs = means.pivot(index="class", columns="group", values="mean")
+    costs = costs.reindex(index=list(classes), columns=groups).reset_index(allow_duplicates=True)
+    names = pd.DataFrame(
+        {"number": range(1, len(groups) + 1), "label": labels.values(), "group": groups}
+    )
+    sheets = {
+        "overview": _Sheet(overview, [report_tables.overview_table(overview, means, labels)]),
+        "costs": _Sheet(costs, [report_tables.costs_table(means, tests, labels, classes)]),
+        "cost-parts": _Sheet(means, [report_tables.parts_table(means, labels, classes)]),
+        "tests": _Sheet(tests, [report_tables.tests_table(tests, labels, classes)]),
+        "names": _Sheet(names, [report_tables.names_table(names)]),
+    }
+    if len(groups) > 1:
+        wins = standings.wins(tests, groups)
+        sheets["wins"] = _Sheet(wins, report_tables.wins_tables(wins, labels))
+        sheets["best"] = _best(means, groups, labels, "Best of all algorithms")
+    champions = overview.loc[overview["policies"] > 1, "group"].tolist()
+    if 1 < len(champions) < len(groups):
+        sheets["best-champions"] = _best(means, champions, labels, "Best of the champion groups")
+    return sheets
+
+
+def _best(means: pd.DataFrame, field: list[str], labels: Mapping[str, str], title: str) -> _Sheet:
+    counts = standings.best_counts(means, field)
+    return _Sheet(counts, [report_tables.best_table(counts, labels, title)])
+
+
+def _write_csv(path: Path, frame: pd.DataFrame) -> None:
+    write_atomic(path, csv_text(list(frame.columns), frame.itertuples(index=False, name=None)))
+
+
+def _write_image(path: Path, figure: Figure) -> dict[str, object]:
+    """Save the figure, and return what the page needs to embed it."""
+    png = figure_bytes(figure, "png")
+    write_atomic(path, png)
+    width = round(figure.get_figwidth() * _CSS_PIXELS_PER_INCH)
+    return {"base64": base64.b64encode(png).decode(), "width": width}
