@@ -123,10 +123,12 @@ def queue_workers(
 @contextmanager
 def _job_folder(profile: QueueProfile) -> Iterator[Path]:
     default = platformdirs.user_state_path("gphh") / "jobs"
-    parent = Path(profile.folder or default).expanduser().absolute()
+    parent = Path(profile.folder or default)
+    with suppress(RuntimeError):  # No such user: then the tilde is part of a name.
+        parent = parent.expanduser()
     try:
         parent.mkdir(parents=True, exist_ok=True)
-        folder = Path(tempfile.mkdtemp(prefix="gphh-", dir=parent))
+        folder = Path(tempfile.mkdtemp(prefix="gphh-", dir=parent)).absolute()
     except OSError as error:
         raise InputError(
             f"{parent}: cannot be written: {error.strerror}; set `folder` in the profile to one "

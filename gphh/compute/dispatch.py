@@ -5,7 +5,7 @@ import itertools
 import operator
 import pickle
 import secrets
-from collections.abc import Callable, Iterator
+from collections.abc import Awaitable, Callable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import suppress
 from typing import Any, NoReturn
@@ -46,12 +46,13 @@ class Dispatcher:
         self._keys = ((group, number) for number in itertools.count())
         self._anchor: Future[Any] | None = None
         self._restricted: dict[Future[Any], frozenset[str]] = {}
+        self._withdrawn: set[Future[Any]] = set()
         self._looked = asyncio.Condition()
 
     async def look(self) -> None:
         """Bring the roster up to date, or find that the scheduler is lost."""
         self._check_connection()
-        question = asyncio.ensure_future(self._client.nthreads())
+        question = _in_background(self._client.nthreads())
         try:
             # Counted in steps, not by the clock, so that a suspended trainer blames nobody.
             for _ in range(round(SILENCE_SECONDS / WATCH_SECONDS)):
@@ -62,8 +63,7 @@ class Dispatcher:
             else:
                 self._lost(f"has not answered for {SILENCE_SECONDS:g} s")
         finally:
-            if not question.cancel() and not question.cancelled():
-                question.exception()  # Or asyncio prints it.
+            question.cancel()
         if question.exception() is not None:
             self._lost()
         self._roster.update(question.result())
@@ -71,6 +71,7 @@ class Dispatcher:
         for future, allowed in list(self._restricted.items()):
             if allowed.isdisjoint(usable):  # Dask would keep it for those workers for ever.
                 del self._restricted[future]
+                self._withdrawn.add(future)
                 future.release()
         async with self._looked:
             self._looked.notify_all()
@@ -120,7 +121,6 @@ class Dispatcher:
     async def _follow(self, call: bytes, future: Future[Any]) -> Outcome:
         deaths = 0
         while True:
-            restricted = future in self._restricted
             try:
                 worker, outcome = await self._fetch(future)
                 if outcome[0] != "refused":
@@ -137,7 +137,7 @@ class Dispatcher:
                     ) from None
             except CancelledError:
                 self._check_connection()
-                if not restricted or future in self._restricted:  # Not withdrawn by `look`.
+                if future not in self._withdrawn:
                     raise ClusterError(
                         f"{self._place} dropped a task: it was restarted, or someone cancelled "
                         "the work; start the work again"
@@ -190,12 +190,14 @@ class Dispatcher:
         await future.exception()  # Waits for the task's end, which its post comes before.
         if (value := self._posted[future.key]) is not None:
             return "", ("returned", value, "")
-        fetched: tuple[str, Outcome] = await future
+        # Dask fetches for all maps in one request, which an abandoned map must not cancel.
+        fetched: tuple[str, Outcome] = await asyncio.shield(_in_background(future))
         return fetched
 
     def _release(self, future: Future[Any]) -> None:
         self._posted.pop(future.key, None)
         self._restricted.pop(future, None)
+        self._withdrawn.discard(future)
         future.release()
 
     async def _until(self, condition: Callable[[], object]) -> None:
@@ -212,6 +214,13 @@ class Dispatcher:
         raise ClusterError(
             f"{self._place} is lost: it {how}; check that its scheduler runs, then try again"
         ) from None
+
+
+def _in_background(work: Awaitable[Any]) -> asyncio.Future[Any]:
+    """Start work whose error asyncio will not print if nobody is left to ask for it."""
+    task = asyncio.ensure_future(work)
+    task.add_done_callback(lambda _: task.cancelled() or task.exception())
+    return task
 
 
 def _messages(calls: list[bytes]) -> Iterator[list[bytes]]:

@@ -3,7 +3,7 @@
 import shlex
 from pathlib import Path
 
-from gphh.compute.addresses import LOOPBACK
+from gphh.compute.addresses import LOOPBACK, is_loopback
 from gphh.compute.profiles import QueueProfile
 from gphh.compute.tls import tls_options
 from gphh.compute.tuning import dask_environment
@@ -39,6 +39,8 @@ def job_script(
     arguments = ["--lifetime", f"{lifetime_seconds(profile.walltime_seconds, number)}s"]
     arguments += ["--no-dashboard", "--dashboard-address", f"{LOOPBACK}:0"]
     arguments += ["--memory-limit", "0"]  # The queue enforces it; Dask's watch only costs time.
+    if profile.host is not None and is_loopback(profile.host):
+        arguments += ["--host", LOOPBACK]  # Dask would listen on every network.
     if tls is not None:
         arguments += tls_options(tls)
     job = (SLURMJob if profile.kind == "slurm" else PBSJob)(

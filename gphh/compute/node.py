@@ -52,7 +52,7 @@ async def _local(orders: dict[str, Any]) -> None:
         processes=True,
         memory_limit=0,
         host=LOOPBACK,
-        protocol="tls" if orders["tls"] else "tcp",
+        protocol="tcp",
         security=_security(orders),
         dashboard_address=_HTTP,
         worker_dashboard_address=_HTTP,
@@ -83,10 +83,15 @@ async def _scheduler(orders: dict[str, Any]) -> None:
 async def _workers(orders: dict[str, Any]) -> None:
     from dask.system import CPU_COUNT
     from distributed import Nanny
+    from distributed.comm import get_address_host
+    from distributed.utils import get_ip
 
+    # Without a host, a worker listens on every network and not just the scheduler's.
+    host = get_ip(get_address_host(orders["scheduler"]))
     nannies = [
         Nanny(
             orders["scheduler"],
+            host=f"[{host}]" if ":" in host else host,
             nthreads=1,
             memory_limit=0,
             security=_security(orders),

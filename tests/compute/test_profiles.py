@@ -1,0 +1,105 @@
+import json
+import subprocess
+import sys
+from itertools import pairwise
+
+import pytest
+
+from gphh.compute.job_script import job_script, lifetime_seconds
+from gphh.compute.profiles import load_profile, shipped_profiles
+from gphh.errors import InputError
+from tests.processes import write_profile
+
+QUEUE = {"kind": "slurm", "jobs": 2, "cores": 4, "memory": "8GiB", "walltime": "01:00:00"}
+
+
+def test_the_shipped_queue_profiles_are_ready():
+    assert list(shipped_profiles()) == ["kubernetes", "pbs", "slurm", "ssh"]
+    assert [load_profile(name).kind for name in ("slurm", "pbs")] == ["slurm", "pbs"]
+
+
+@pytest.mark.parametrize(
+    ("name", "key", "blank", "filled"),
+    [("ssh", "hosts", "[]", '["a.invalid"]'), ("kubernetes", "image", "# image", "image")],
+)
+def test_the_other_shipped_profiles_ask_for_one_key(tmp_path, name, key, blank, filled):
+    with pytest.raises(InputError, match=f"{name}.toml: {key}: must be given; copy this file"):
+        load_profile(name)
+    copy = tmp_path / "copy.toml"
+    copy.write_text(shipped_profiles()[name].read_text().replace(blank, filled))
+    assert load_profile(copy).kind == name
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"kind": "lsf"}, "kind: must be one of slurm, pbs, ssh, kubernetes"),
+        ({"core": 2}, "core: unknown key; the keys are account, cache, cores"),
+        ({"jobs": 0}, "jobs: must be greater than or equal to 1, not 0"),
+        ({"jobs": "2"}, "jobs: must be a valid integer"),
+        ({"memory": "lots"}, "memory: must be an amount"),
+        ({"walltime": "60"}, "walltime: must be hours, minutes and seconds"),
+        ({"walltime": "00:01:00"}, "walltime: must be at least 00:05:00"),
+        ({"queue": "a b"}, "queue: must be a name"),
+        ({"queue": "a\n"}, "queue: must be a name"),
+        ({"directives": ["-a", "-b\nls"]}, "directives, entry 2: must be one line"),
+        ({"host": "a", "interface": "b"}, "host and interface"),
+    ],
+)
+def test_a_bad_key_is_named(tmp_path, change, message):
+    with pytest.raises(InputError, match=f"mine.toml: {message}"):
+        load_profile(write_profile(tmp_path / "mine.toml", **QUEUE | change))
+
+
+def test_a_host_cannot_pass_for_an_option(tmp_path):
+    with pytest.raises(InputError, match="hosts, entry 1: must be a host's name"):
+        load_profile(write_profile(tmp_path / "mine.toml", kind="ssh", hosts=["-v"]))
+
+
+def test_a_missing_or_broken_file_is_explained(tmp_path):
+    with pytest.raises(InputError, match=r"slrum: no such profile.*kubernetes, pbs, slurm, ssh"):
+        load_profile("slrum")
+    (tmp_path / "mine.toml").write_text("kind = slurm")
+    with pytest.raises(InputError, match=r"not valid TOML.*line 1"):
+        load_profile(tmp_path / "mine.toml")
+
+
+def test_lifetimes_are_spread_below_the_wall_time():
+    lifetimes = sorted(lifetime_seconds(3600, number) for number in range(5))
+    assert lifetimes == [2805, 2975, 3080, 3250, 3420]
+    assert max(lifetime_seconds(300, number) for number in range(100)) == 240
+
+
+@pytest.mark.parametrize(
+    ("kind", "header"),
+    [
+        ("slurm", ["-J ours", "-p long", "--cpus-per-task=4", "--mem=8G", "-t 01:00:00", "-x y"]),
+        ("pbs", ["-N ours", "-q long", "-l walltime=01:00:00", "-x y"]),
+    ],
+)
+def test_a_job_script_passes_odd_paths_unharmed(tmp_path, kind, header):
+    odd = tmp_path / "it's $HOME; 100%"
+    odd.mkdir()
+    (odd / "python").write_text(
+        f"#!{sys.executable}\nimport json, os, sys\n"
+        "print(json.dumps([sys.argv, os.environ['GPHH_CACHE_DIR'], os.environ['SET_UP']]))"
+    )
+    (odd / "python").chmod(0o700)
+    keys = {"kind": kind, "queue": "long", "directives": ["-x y"], "python": str(odd / "python")}
+    keys |= {"cache": str(odd), "setup": ["export SET_UP=yes"]}
+    profile = load_profile(write_profile(tmp_path / "mine.toml", **QUEUE | keys))
+    script = job_script(profile, name="ours", number=0, scheduler="tls://[::1]:1", tls=odd)
+    prefix = "#SBATCH" if kind == "slurm" else "#PBS"
+    assert {f"{prefix} {line}" for line in header} <= set(script.splitlines())
+
+    words, cache, set_up = json.loads(subprocess.check_output(["bash"], input=script, text=True))
+    assert (words[3], cache, set_up) == ("tls://[::1]:1", str(odd), "yes")
+    after = dict(pairwise(words))
+    assert after["--tls-key"] == str(odd / "key.pem")
+    assert (after["--nworkers"], after["--nthreads"], after["--lifetime"]) == ("4", "1", "3420s")
+
+
+def test_the_missing_extra_is_named(monkeypatch):
+    monkeypatch.setitem(sys.modules, "dask_jobqueue.pbs", None)
+    with pytest.raises(InputError, match="pip install dask-jobqueue"):
+        job_script(load_profile("pbs"), name="ours", number=0, scheduler="", tls=None)
