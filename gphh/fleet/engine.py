@@ -9,7 +9,8 @@ from dataset_gen import Scenario
 from gphh.fleet.kernel import world as layout
 from gphh.fleet.kernel.auction import TICK
 from gphh.fleet.kernel.day import simulate_programs
-from gphh.fleet.kernel.lanes import LANES
+from gphh.fleet.kernel.insertion import POSITIONS
+from gphh.fleet.kernel.interpreter import BIDDERS
 from gphh.fleet.kernel.world import World
 from gphh.fleet.rules import Rules
 from gphh.heuristic.compiler import FIRST_CONSTANT, Library
@@ -66,10 +67,10 @@ def build_world(
         orders=orders,
         vehicles=np.zeros(scenario.vehicles + 1, layout.VEHICLE),
         # Any vehicle may get every stop; memory that no route reaches is never touched. Beyond the
-        # stops come the vehicle's own place, the depot, and a spare for loops that look ahead.
-        routes=np.empty((scenario.vehicles + 1, len(places) + 3), layout.VISIT),
+        # stops come the vehicle's own place, the depot, and spares for vectors to run into.
+        routes=np.zeros((scenario.vehicles + 1, len(places) + 2 + POSITIONS), layout.VISIT),
         operations=library.operations,
-        registers=_aligned_zeros(registers, LANES),
+        registers=_aligned_zeros(registers, BIDDERS),
         trace=np.zeros(events, layout.TRACE),
     )
 

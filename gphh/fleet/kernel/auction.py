@@ -5,9 +5,8 @@ import math
 import numpy as np
 
 from gphh.fleet.kernel.insertion import insert_order
-from gphh.fleet.kernel.interpreter import run
+from gphh.fleet.kernel.interpreter import BIDDERS, run
 from gphh.fleet.kernel.jit import inlined, step
-from gphh.fleet.kernel.lanes import LANES
 from gphh.fleet.kernel.movement import advance, follow_new_route
 from gphh.fleet.kernel.route_search import improve_route
 from gphh.fleet.kernel.routes import copy_route, drop_order, schedule
@@ -25,8 +24,8 @@ def hold_auction(world: World, program: Record, order: int, owner: int, owner_bi
     """Offer an order to the whole fleet. `owner` is NOBODY for a new one."""
     open_auction(world, order, owner)
     fleet = world.vehicles[:-1]
-    for first in range(0, len(fleet), LANES):
-        bidders = min(LANES, len(fleet) - first)
+    for first in range(0, len(fleet), BIDDERS):
+        bidders = min(BIDDERS, len(fleet) - first)
         for lane in range(bidders):
             advance(world, first + lane)
             _describe(world, program, first + lane, order, lane)

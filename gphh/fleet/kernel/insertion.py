@@ -1,26 +1,44 @@
 """Cheapest insertion of an order into a route.
 
 A detour is never shorter than the leg that it replaces, so inserting a stop only delays what
-follows. That makes every partial sum below a lower bound, and lets the search stop early.
+follows. One number describes that delay: the *rush*, which is when the vehicle would reach the
+depot if it never waited again. A later visit then starts at max(start, rush - to_go), and its
+lateness grows by max(0, rush - tolerated). So no schedule need be worked out to price a candidate.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from gphh.fleet.kernel import lanes
 from gphh.fleet.kernel.jit import inlined, step
+from gphh.fleet.kernel.lanes import Lanes
 from gphh.fleet.kernel.routes import distance, insert_stop, lateness, schedule, service_start
 from gphh.fleet.kernel.world import Array, Record
 
 # Costs closer than this (ms) are a tie, which rounding errors must not decide.
 TOLERANCE = 1e-6
+POSITIONS = 8  # Tried at once; most routes have no more.
 
 
 class Insertion(NamedTuple):
     pickup: int  # The positions, in the present route, of the visits that the two stops precede.
     delivery: int
-    drive: float  # What it adds to the travel time,
-    late: float  # and to tardiness and over time together.
+    cost: float  # What it adds to the plan's cost,
+    drive: float  # and to its travel time.
+    pickup_start: float
+    delivery_start: float
+
+
+class _Opening(NamedTuple):
+    """How a route stands at the first position that a delivery may take."""
+
+    ready: float  # When the vehicle can leave the stop before that position,
+    to_delivery: float  # its drive from there to the delivery,
+    replaced: float  # and to the visit that is next without the delivery.
+    detour: float  # What the pickup has added to the travel time,
+    late: float  # its lateness,
+    rush: float  # and the rush after it.
 
 
 @inlined
@@ -43,49 +61,88 @@ def cheapest(
     pickup, delivery = stops[2 * order], stops[2 * order + 1]
     direct = distance(pickup, delivery) * setup.pace
     weight, depot = setup.lateness_weight, vehicle.length + 1
-    best = Insertion(0, 0, 0.0, 0.0)
+    best = Insertion(0, 0, 0.0, 0.0, 0.0, 0.0)
     for first in range(vehicle.first_free, depot + 1):
-        before = route[first - 1]
-        clock = service_start(before.end, before.to_pickup, pickup) + pickup.service
-        late = lateness(clock, pickup)
+        before, after = route[first - 1], route[first]
+        start = service_start(before.end, before.to_pickup, pickup)
+        late = lateness(start + pickup.service, pickup)
         if weight * late >= to_beat:
             break  # From a later position the pickup is later still.
-        detour = before.to_pickup + route[first].to_pickup - route[first].drive
-        to_delivery, to_next = direct, route[first].to_pickup
-        for second in range(first, depot + 1):
-            visit = route[second]
-            delivered = service_start(clock, to_delivery, delivery) + delivery.service
-            late_so_far = late + lateness(delivered, delivery)
-            if detour + weight * late_so_far >= to_beat:
-                break  # And so is the delivery.
-            drive = detour + to_delivery + visit.to_delivery - to_next
-            allowed = (to_beat - drive) / weight - late_so_far
-            knock_on = knock_on_lateness(route, second, depot, delivered, allowed)
-            if knock_on < allowed:
-                best = Insertion(first, second, drive, late_so_far + knock_on)
-                to_beat = drive + weight * best.late - TOLERANCE
-            clock = service_start(clock, to_next, visit) + visit.service
-            late += lateness(clock, visit) - lateness(visit.end, visit)
-            to_delivery, to_next = visit.to_delivery, route[second + 1].drive
+        detour = before.to_pickup + after.to_pickup - after.drive
+        rush = start + pickup.service + np.ceil(after.to_pickup) + after.to_go
+        if detour + weight * (late + max(rush - after.all_tolerate, 0.0)) >= to_beat:
+            continue
+        opening = _Opening(start + pickup.service, direct, after.to_pickup, detour, late, rush)
+        for block in range(first, depot + 1, POSITIONS):
+            cost, drive, delivered = _price_deliveries(
+                route, first, block, depot, delivery, opening, weight
+            )
+            lowest = lanes.least(cost)
+            if lowest < to_beat:
+                lane = lanes.first_at_most(cost, lowest + TOLERANCE)
+                delivery_start = lanes.pick(delivered, lane) - delivery.service
+                drive_added = lanes.pick(drive, lane)
+                best = Insertion(
+                    first, block + lane, lanes.pick(cost, lane), drive_added, start, delivery_start
+                )
+                to_beat = best.cost - TOLERANCE
     return best
 
 
 @inlined
-def knock_on_lateness(route: Array, position: int, depot: int, ready: float, limit: float) -> float:
-    """The lateness added from `position` on by coming from the delivery at `ready`.
+def cheapest_delivery(
+    setup: Record, stops: Array, vehicle: Record, route: Array, order: int, to_beat: float
+) -> int:
+    """The best position for the delivery of an order on board; 0 if none is under `to_beat`."""
+    first, depot, delivery = vehicle.first_free, vehicle.length + 1, stops[2 * order + 1]
+    before = route[first - 1]
+    opening = _Opening(before.end, before.to_delivery, route[first].drive, 0.0, 0.0, 0.0)
+    best, weight = 0, setup.lateness_weight
+    for block in range(first, depot + 1, POSITIONS):
+        cost = _price_deliveries(route, first, block, depot, delivery, opening, weight)[0]
+        lowest = lanes.least(cost)
+        if lowest < to_beat:
+            best, to_beat = (
+                block + lanes.first_at_most(cost, lowest + TOLERANCE),
+                lowest - TOLERANCE,
+            )
+    return best
 
-    It stops counting at `limit`, or where a wait absorbs the delay.
+
+@inlined
+def _price_deliveries(
+    route: Array,
+    first: int,
+    block: int,
+    depot: int,
+    delivery: Record,
+    opening: _Opening,
+    weight: float,
+) -> tuple[Lanes, Lanes, Lanes]:
+    """Try the delivery at POSITIONS positions from `block` on, all at once and without a branch.
+
+    Returns for each the order's added cost and travel time, and when the delivery ends.
     """
-    late, drive = 0.0, route[position].to_delivery
-    while late < limit and position <= depot:
-        visit = route[position]
-        ready = service_start(ready, drive, visit) + visit.service
-        if ready == visit.end:
-            break
-        late += lateness(ready, visit) - lateness(visit.end, visit)
-        position += 1
-        drive = route[position].drive
-    return late
+    position = block + lanes.indices(POSITIONS)
+    leg = lanes.gather(route, block, "drive", POSITIONS)
+    to_go = lanes.gather(route, block, "to_go", POSITIONS)
+    onward = lanes.gather(route, block, "to_delivery", POSITIONS)
+    approach = lanes.gather(route, block - 1, "to_delivery", POSITIONS)
+    ready = lanes.gather(route, block - 1, "end", POSITIONS)
+    ready = lanes.greater(ready, opening.rush - to_go - lanes.ceil(leg))
+
+    ready = lanes.if_equal(position, first, opening.ready, ready)
+    approach = lanes.if_equal(position, first, opening.to_delivery, approach)
+    leg = lanes.if_equal(position, first, opening.replaced, leg)
+
+    delivered = lanes.greater(ready + lanes.ceil(approach), delivery.open) + delivery.service
+    rush = delivered + lanes.ceil(onward) + to_go
+    late = opening.late + lanes.greater(delivered - delivery.close, 0.0)
+    for later in range(first, depot + 1):
+        felt = lanes.if_less(position, later + 1, rush, opening.rush)
+        late = late + lanes.greater(felt - route[later].tolerated, 0.0)
+    drive = opening.detour + approach + onward - leg
+    return lanes.if_less(position, depot + 1, drive + weight * late, np.inf), drive, delivered
 
 
 @step

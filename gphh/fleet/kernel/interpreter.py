@@ -1,4 +1,4 @@
-"""Run a compiled heuristic for up to LANES bidders at once."""
+"""Run a compiled heuristic for several bidders at once."""
 
 import math
 
@@ -6,15 +6,18 @@ import numpy as np
 
 from gphh.fleet.kernel import lanes
 from gphh.fleet.kernel.jit import inlined, step
+from gphh.fleet.kernel.lanes import Lanes
 from gphh.fleet.kernel.world import Array, Record
 from gphh.heuristic.compiler import FIRST_CONSTANT
 from gphh.heuristic.primitives import Opcode
+
+BIDDERS = 12  # To a register. The paper's ten vehicles then take three AVX instructions.
 
 
 @step
 def load_constants(program: Record, constants: Array, registers: Array) -> None:
     for index in range(program.constants):
-        for lane in range(lanes.LANES):
+        for lane in range(BIDDERS):
             registers[FIRST_CONSTANT + index, lane] = constants[program.first_constant + index]
 
 
@@ -23,25 +26,32 @@ def run(program: Record, operations: Array, registers: Array, bidders: int) -> N
     """Leave the bids in the program's result register. The terminals must be in place."""
     target = FIRST_CONSTANT + program.constants
     for op in operations[program.first_operation : program.first_operation + program.operations]:
-        if op.opcode == Opcode.ADD:
-            lanes.add(registers, target, (op.a, op.b))
-        elif op.opcode == Opcode.SUBTRACT:
-            lanes.subtract(registers, target, (op.a, op.b))
-        elif op.opcode == Opcode.MULTIPLY:
-            lanes.multiply(registers, target, (op.a, op.b))
-        elif op.opcode == Opcode.DIVIDE:
-            lanes.divide(registers, target, (op.a, op.b))
-        elif op.opcode == Opcode.NEGATE:
-            lanes.negate(registers, target, (op.a,))
-        elif op.opcode == Opcode.MINIMUM:
-            lanes.minimum(registers, target, (op.a, op.b))
-        elif op.opcode == Opcode.MAXIMUM:
-            lanes.maximum(registers, target, (op.a, op.b))
-        elif op.opcode == Opcode.IF4:
-            lanes.if4(registers, target, (op.a, op.b, op.c, op.d))
-        else:
+        if op.opcode == Opcode.POWER:
             _power(registers[target], registers[op.a], registers[op.b], bidders)
+        else:
+            lanes.store(registers, target, _apply(op, registers))
         target += 1
+
+
+@inlined
+def _apply(op: Record, registers: Array) -> Lanes:
+    a, b = lanes.load(registers, op.a, BIDDERS), lanes.load(registers, op.b, BIDDERS)
+    if op.opcode == Opcode.ADD:
+        return a + b
+    if op.opcode == Opcode.SUBTRACT:
+        return a - b
+    if op.opcode == Opcode.MULTIPLY:
+        return a * b
+    if op.opcode == Opcode.DIVIDE:
+        return lanes.if_equal(b, 0.0, 1.0, a / b)
+    if op.opcode == Opcode.NEGATE:
+        return -a
+    if op.opcode == Opcode.MINIMUM:
+        return lanes.minimum(a, b)
+    if op.opcode == Opcode.MAXIMUM:
+        return lanes.maximum(a, b)
+    c, d = lanes.load(registers, op.c, BIDDERS), lanes.load(registers, op.d, BIDDERS)
+    return lanes.if_less(a, b, c, d)
 
 
 @inlined
@@ -52,6 +62,9 @@ def _power(results: Array, bases: Array, exponents: Array, bidders: int) -> None
         base, exponent = bases[lane], exponents[lane]
         if base < 0 and exponent != np.floor(exponent):
             results[lane] = 1.0
+            continue
+        if base >= 2 and abs(exponent) > 1100:  # It overflows, or vanishes.
+            results[lane] = 1.0 if exponent > 0 else 0.0
             continue
         if base != last_base or exponent != last_exponent or base == 0:  # -0 equals +0.
             last_base, last_exponent, last_result = base, exponent, math.pow(base, exponent)

@@ -1,60 +1,197 @@
-"""Arithmetic on whole registers, which hold one value for each of LANES bidders.
+"""Short vectors of floats as a Numba type, with arithmetic that works lane by lane.
 
-These emit vector instructions directly. LLVM would not vectorise the equivalent loops, since they
-are short and a target register might overlap an argument.
+LLVM does not vectorise our loops by itself, since they are short and their arrays might overlap.
+So these functions emit vector instructions directly, which LLVM fits to any processor. Where a
+function takes lanes, a plain number stands for that number in every lane.
 """
 
+import operator
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeAlias
 
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-LANES = 12  # The paper's ten vehicles fit three AVX registers.
+Lanes: TypeAlias = Any
 
-_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
-_ZEROS = ir.Constant(_VECTOR, [0.0] * LANES)
-_ONES = ir.Constant(_VECTOR, [1.0] * LANES)
+_INT = ir.IntType(32)
 
 
-def _lanewise(emit: Callable[..., Any]) -> Any:
-    """Make `operation(registers, target, arguments)` from a function that emits its LLVM code."""
-
-    def operation(_context: Any, registers: Any, target: Any, arguments: Any) -> Any:
-        def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            data = context.make_array(registers)(context, builder, values[0]).data
-
-            def address(row: Any, kind: Any) -> Any:
-                index = context.cast(builder, row, kind, types.intp)
-                first = builder.gep(data, [builder.mul(index, index.type(LANES))])
-                return builder.bitcast(first, _VECTOR.as_pointer())
-
-            rows = cgutils.unpack_tuple(builder, values[2])
-            loaded = [builder.load(address(row, arguments.dtype), align=8) for row in rows]
-            builder.store(emit(builder, *loaded), address(values[1], target), align=8)
-            return context.get_dummy_value()
-
-        return types.none(registers, target, arguments), generate
-
-    return intrinsic(operation)
+class _LanesType(types.Type):  # type: ignore[misc]
+    def __init__(self, width: int) -> None:
+        self.width = width
+        self.vector = ir.VectorType(ir.DoubleType(), width)
+        super().__init__(name=f"Lanes{width}")
 
 
-def _call(builder: Any, name: str, a: Any, b: Any) -> Any:
-    kind = ir.FunctionType(_VECTOR, [_VECTOR, _VECTOR])
-    function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{LANES}f64")
-    return builder.call(function, [a, b])
+@register_model(_LanesType)
+class _LanesModel(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, kind: _LanesType) -> None:
+        super().__init__(manager, kind, kind.vector)
 
 
-add = _lanewise(lambda code, a, b: code.fadd(a, b))
-subtract = _lanewise(lambda code, a, b: code.fsub(a, b))
-multiply = _lanewise(lambda code, a, b: code.fmul(a, b))
-divide = _lanewise(
-    lambda code, a, b: code.select(code.fcmp_ordered("==", b, _ZEROS), _ONES, code.fdiv(a, b))
-)
-negate = _lanewise(lambda code, a: code.fneg(a))
-# LLVM's minimum and maximum pass NaN on and put -0 below +0, as the language asks.
-minimum = _lanewise(lambda code, a, b: _call(code, "minimum", a, b))
-maximum = _lanewise(lambda code, a, b: _call(code, "maximum", a, b))
-if4 = _lanewise(lambda code, a, b, c, d: code.select(code.fcmp_ordered("<", a, b), c, d))
+def _lanewise(function: Any, arity: int, emit: Callable[..., Any]) -> Any:
+    """Teach Numba `function` on lanes, given what emits its code from a builder and vectors."""
+
+    def result_type(*kinds: Any) -> Any:
+        return next((kind for kind in kinds if isinstance(kind, _LanesType)), None)
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        vector = signature.return_type.vector
+        vectors = [
+            value
+            if isinstance(kind, _LanesType)
+            else _fill(builder, vector, [context.cast(builder, value, kind, types.float64)])
+            for value, kind in zip(values, signature.args, strict=True)
+        ]
+        return emit(builder, *vectors)
+
+    typers = {
+        1: lambda a: result_type(a),
+        2: lambda a, b: result_type(a, b),
+        4: lambda a, b, c, d: result_type(a, b, c, d),
+    }
+    type_callable(function)(lambda _context: typers[arity])
+    patterns = {(_LanesType, types.Any), (types.Number, _LanesType)} if arity == 2 else None
+    for pattern in patterns or {(_LanesType, *[types.Any] * (arity - 1))}:
+        lower_builtin(function, *pattern)(generate)
+    return function
+
+
+def _new(arity: int, emit: Callable[..., Any]) -> Any:
+    """A function that exists only in compiled code."""
+    return _lanewise(lambda *_: NotImplemented, arity, emit)
+
+
+def _fill(builder: Any, vector: Any, numbers: list[Any]) -> Any:
+    """A vector of these numbers; a single one fills every lane."""
+    result = ir.Constant(vector, None)
+    for lane in range(vector.count):
+        result = builder.insert_element(result, numbers[lane % len(numbers)], _INT(lane))
+    return result
+
+
+def _llvm(name: str) -> Callable[..., Any]:
+    def emit(builder: Any, *vectors: Any) -> Any:
+        vector = vectors[0].type
+        kind = ir.FunctionType(vector, [vector] * len(vectors))
+        full_name = f"llvm.{name}.v{vector.count}f64"
+        return builder.call(
+            cgutils.get_or_insert_function(builder.module, kind, full_name), vectors
+        )
+
+    return emit
+
+
+def _choose(comparison: str) -> Callable[..., Any]:
+    return lambda builder, a, b, c, d: builder.select(builder.fcmp_ordered(comparison, a, b), c, d)
+
+
+_lanewise(operator.add, 2, ir.IRBuilder.fadd)
+_lanewise(operator.sub, 2, ir.IRBuilder.fsub)
+_lanewise(operator.mul, 2, ir.IRBuilder.fmul)
+_lanewise(operator.truediv, 2, ir.IRBuilder.fdiv)
+_lanewise(operator.neg, 1, ir.IRBuilder.fneg)
+
+ceil = _new(1, _llvm("ceil"))
+# These two pass NaN on and put -0 below +0, as the heuristic language asks.
+minimum = _new(2, _llvm("minimum"))
+maximum = _new(2, _llvm("maximum"))
+# The quicker maximum, for plain numbers.
+greater = _new(2, lambda builder, a, b: _choose(">")(builder, a, b, a, b))
+# if_less(a, b, then, otherwise), and likewise for equality.
+if_less = _new(4, _choose("<"))
+if_equal = _new(4, _choose("=="))
+
+
+def _intrinsic(function: Callable[..., Any]) -> Any:
+    return intrinsic(prefer_literal=True)(function)
+
+
+def _address(context: Any, builder: Any, signature: Any, values: Any, stride: int) -> Any:
+    """The address of `array[index]`, which are a function's first two arguments."""
+    data = context.make_array(signature.args[0])(context, builder, values[0]).data
+    index = context.cast(builder, values[1], signature.args[1], types.intp)
+    return builder.gep(data, [builder.mul(index, index.type(stride))])
+
+
+@_intrinsic
+def load(_typing: Any, matrix: Any, row: Any, width: Any) -> Any:
+    """A row of a contiguous matrix that has `width` columns."""
+    kind = _LanesType(width.literal_value)
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        address = _address(context, builder, signature, values, kind.width)
+        return builder.load(builder.bitcast(address, kind.vector.as_pointer()), align=8)
+
+    return kind(matrix, row, width), generate
+
+
+@_intrinsic
+def store(_typing: Any, matrix: Any, row: Any, lanes: Any) -> Any:
+    """Write a row of a contiguous matrix."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        address = _address(context, builder, signature, values, lanes.width)
+        builder.store(values[2], builder.bitcast(address, lanes.vector.as_pointer()), align=8)
+        return context.get_dummy_value()
+
+    return types.none(matrix, row, lanes), generate
+
+
+@_intrinsic
+def gather(_typing: Any, records: Any, first: Any, field: Any, width: Any) -> Any:
+    """A float field of `width` contiguous records, from `first` on."""
+    kind, offset = _LanesType(width.literal_value), records.dtype.offset(field.literal_value)
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        address = _address(context, builder, signature, values, 1)
+        number = ir.DoubleType().as_pointer()
+        places = [offset + lane * records.dtype.size for lane in range(kind.width)]
+        numbers = [builder.load(cgutils.pointer_add(builder, address, at, number)) for at in places]
+        return _fill(builder, kind.vector, numbers)
+
+    return kind(records, first, field, width), generate
+
+
+@_intrinsic
+def indices(_typing: Any, width: Any) -> Any:
+    """The numbers 0, 1, ... in `width` lanes."""
+    kind = _LanesType(width.literal_value)
+    return kind(width), lambda *_: ir.Constant(kind.vector, list(map(float, range(kind.width))))
+
+
+@_intrinsic
+def pick(_typing: Any, lanes: Any, index: Any) -> Any:
+    """The number in one lane."""
+    return types.float64(lanes, index), lambda _, builder, __, args: builder.extract_element(*args)
+
+
+@_intrinsic
+def least(_typing: Any, lanes: Any) -> Any:
+    """The least number, where none is NaN and the width is a power of two."""
+
+    def generate(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        (vector,), reach = values, lanes.width // 2
+        while reach:
+            order = [lane ^ reach for lane in range(lanes.width)]
+            order = ir.Constant(ir.VectorType(_INT, lanes.width), order)
+            other = builder.shuffle_vector(vector, vector, order)
+            vector, reach = _choose("<")(builder, vector, other, vector, other), reach // 2
+        return builder.extract_element(vector, _INT(0))
+
+    return types.float64(lanes), generate
+
+
+@_intrinsic
+def first_at_most(_typing: Any, lanes: Any, limit: Any) -> Any:
+    """The first lane whose number is at most the float `limit`. There must be one."""
+
+    def generate(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        hits = builder.fcmp_ordered("<=", values[0], _fill(builder, lanes.vector, [values[1]]))
+        bits = builder.zext(builder.bitcast(hits, ir.IntType(lanes.width)), ir.IntType(64))
+        return builder.cttz(bits, cgutils.true_bit)
+
+    return types.int64(lanes, limit), generate

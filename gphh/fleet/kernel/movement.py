@@ -16,7 +16,7 @@ def park(setup: Record, stops: Array, vehicle: Record, route: Array) -> None:
     """Put a vehicle at the depot at the start of the day."""
     for visit in route[:2]:
         put_stop(visit, stops, len(stops) - 1)
-        visit.drive = visit.start = visit.end = 0.0
+        visit.drive = visit.start = visit.end = visit.to_go = 0.0
     vehicle.length, vehicle.first_free, vehicle.under_way = 0, 1, False
     vehicle.last_win, vehicle.reconsider_at = 0.0, np.inf
     _begin_leg(setup, vehicle, route)
@@ -37,6 +37,7 @@ def advance(world: World, index: int) -> None:
     head.drive = vehicle.leg - vehicle.driven
     if vehicle.length == 0:
         head.start = head.end = now + np.ceil(head.drive)
+        head.tolerated = head.all_tolerate = max(head.end, head.close)
     else:
         vehicle.under_way |= now > vehicle.leave
         vehicle.first_free = 1 + (head.start < now)

@@ -1,15 +1,13 @@
 """Improve one route by relocating its orders and stops."""
 
-from gphh.fleet.kernel.insertion import TOLERANCE, cheapest, knock_on_lateness, measure
+from gphh.fleet.kernel.insertion import TOLERANCE, cheapest, cheapest_delivery, measure
 from gphh.fleet.kernel.jit import inlined, step
 from gphh.fleet.kernel.routes import (
     copy_route,
     drop_order,
     insert_stop,
-    lateness,
     plan_cost,
     schedule,
-    service_start,
 )
 from gphh.fleet.kernel.world import Array, Record
 
@@ -53,9 +51,9 @@ def _reinsert(
     """Put an order back where it costs least, if that is less than `to_beat`."""
     measure(setup, stops, vehicle, route, order)
     if on_board:
-        pickup_at, delivery_at = 0, _place_delivery(setup, stops, vehicle, route, order, to_beat)
+        pickup_at, delivery_at = 0, cheapest_delivery(setup, stops, vehicle, route, order, to_beat)
     else:
-        pickup_at, delivery_at, _, _ = cheapest(setup, stops, vehicle, route, order, to_beat)
+        pickup_at, delivery_at = cheapest(setup, stops, vehicle, route, order, to_beat)[:2]
     if delivery_at == 0:
         return False
     insert_stop(stops, vehicle, route, 2 * order + 1, delivery_at)
@@ -63,22 +61,3 @@ def _reinsert(
         insert_stop(stops, vehicle, route, 2 * order, pickup_at)
     schedule(setup, vehicle, route)
     return True
-
-
-@inlined
-def _place_delivery(
-    setup: Record, stops: Array, vehicle: Record, route: Array, order: int, to_beat: float
-) -> int:
-    """The cheapest position for a lone delivery, or 0 if none costs less than `to_beat`."""
-    delivery, weight, depot = stops[2 * order + 1], setup.lateness_weight, vehicle.length + 1
-    best = 0
-    for position in range(vehicle.first_free, depot + 1):
-        before, visit = route[position - 1], route[position]
-        delivered = service_start(before.end, before.to_delivery, delivery) + delivery.service
-        cost = before.to_delivery + visit.to_delivery - visit.drive
-        cost += weight * lateness(delivered, delivery)
-        allowed = (to_beat - cost) / weight
-        knock_on = knock_on_lateness(route, position, depot, delivered, allowed)
-        if knock_on < allowed:
-            best, to_beat = position, cost + weight * knock_on - TOLERANCE
-    return best

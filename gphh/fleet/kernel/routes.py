@@ -43,6 +43,13 @@ def schedule(setup: Record, vehicle: Record, route: Array) -> None:
             visit.drive = distance(before, visit) * setup.pace
         visit.start = service_start(before.end, visit.drive, visit)
         visit.end = visit.start + visit.service
+    to_go, all_tolerate = 0.0, np.inf
+    for position in range(vehicle.length + 1, 0, -1):
+        visit = route[position]
+        visit.to_go = to_go + visit.service
+        visit.tolerated = max(visit.end, visit.close) + to_go
+        visit.all_tolerate = all_tolerate = min(all_tolerate, visit.tolerated)
+        to_go = visit.to_go + np.ceil(visit.drive)
 
 
 @step

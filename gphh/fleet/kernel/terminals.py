@@ -4,14 +4,13 @@ import numpy as np
 
 from gphh.fleet.kernel.insertion import Insertion, cheapest, measure
 from gphh.fleet.kernel.jit import inlined, step
-from gphh.fleet.kernel.routes import distance, lateness, service_start
+from gphh.fleet.kernel.routes import distance
 from gphh.fleet.kernel.world import MINUTE, Array, Record
 from gphh.heuristic.primitives import Terminal, mask
 
 _DISTANCES = mask(Terminal.ADO, Terminal.MIDO, Terminal.MADO)
 _FLEXIBILITY = mask(Terminal.INSERTIONFLEXIBILITY)
-_NEW_SCHEDULE = _FLEXIBILITY | mask(Terminal.INSERTIONTARDINESS, Terminal.INSERTIONOVERTIME)
-_INSERTION = _NEW_SCHEDULE | mask(Terminal.INSERTIONCOST, Terminal.INSERTIONTRAVELTIME)
+_INSERTION = mask(*(terminal for terminal in Terminal if terminal.name.startswith("INSERTION")))
 _SLACK = mask(Terminal.SLACK)
 
 # The original mistakes units in `slack`, and so takes a vehicle to drive 3,000 km a millisecond.
@@ -37,18 +36,18 @@ def describe(
     if not needs & _INSERTION:
         return
     best, weight = cheapest(setup, stops, vehicle, route, order, np.inf), setup.lateness_weight
-    out[Terminal.INSERTIONCOST.value] = (best.drive + weight * best.late) / MINUTE
+    out[Terminal.INSERTIONCOST.value] = best.cost / MINUTE
     out[Terminal.INSERTIONTRAVELTIME.value] = best.drive / MINUTE
-    if needs & _NEW_SCHEDULE:
-        pickup, delivery = stops[2 * order], stops[2 * order + 1]
-        new = _try_insertion(setup, vehicle, route, pickup, delivery, best)
-        depot = route[vehicle.length + 1]
-        over_time = lateness(depot.trial_start, depot) - lateness(depot.start, depot)
-        out[Terminal.INSERTIONOVERTIME.value] = weight * over_time / MINUTE
-        out[Terminal.INSERTIONTARDINESS.value] = weight * (best.late - over_time) / MINUTE
-        if needs & _FLEXIBILITY:
-            gain = _flexibility_gain(vehicle, route, pickup, delivery, best, new)
-            out[Terminal.INSERTIONFLEXIBILITY.value] = gain
+    after = route[best.delivery]
+    delivered = best.delivery_start + stops[2 * order + 1].service
+    rush = delivered + np.ceil(after.to_delivery) + after.to_go
+    over_time = max(rush - route[vehicle.length + 1].tolerated, 0.0)
+    out[Terminal.INSERTIONOVERTIME.value] = weight * over_time / MINUTE
+    late = np.rint((best.cost - best.drive) / weight)  # Whole milliseconds, but for rounding.
+    out[Terminal.INSERTIONTARDINESS.value] = weight * (late - over_time) / MINUTE
+    if needs & _FLEXIBILITY:
+        gain = _flexibility_gain(setup, stops, vehicle, route, order, best, rush)
+        out[Terminal.INSERTIONFLEXIBILITY.value] = gain
 
 
 @inlined
@@ -76,32 +75,6 @@ def _distances(vehicle: Record, route: Array, out: Array) -> None:
 
 
 @inlined
-def _try_insertion(
-    setup: Record, vehicle: Record, route: Array, pickup: Record, delivery: Record, best: Insertion
-) -> tuple[float, float, float]:
-    """Set every `trial_start` from the pickup on.
-
-    Returns the starts of the pickup and the delivery, and the drive that ends at the delivery.
-    """
-    before = route[best.pickup - 1]
-    pickup_start = service_start(before.end, before.to_pickup, pickup)
-    clock, drive = pickup_start + pickup.service, route[best.pickup].to_pickup
-    to_delivery = distance(pickup, delivery) * setup.pace
-    for position in range(best.pickup, best.delivery):
-        visit = route[position]
-        visit.trial_start = service_start(clock, drive, visit)
-        clock, drive = visit.trial_start + visit.service, route[position + 1].drive
-        to_delivery = visit.to_delivery
-    delivery_start = service_start(clock, to_delivery, delivery)
-    clock, drive = delivery_start + delivery.service, route[best.delivery].to_delivery
-    for position in range(best.delivery, vehicle.length + 2):
-        visit = route[position]
-        visit.trial_start = service_start(clock, drive, visit)
-        clock, drive = visit.trial_start + visit.service, route[position + 1].drive
-    return pickup_start, delivery_start, to_delivery
-
-
-@inlined
 def _latest(
     start: float, stop: Record, drive: float, next_close: float, next_latest: float
 ) -> float:
@@ -112,34 +85,41 @@ def _latest(
 
 @inlined
 def _flexibility_gain(
+    setup: Record,
+    stops: Array,
     vehicle: Record,
     route: Array,
-    pickup: Record,
-    delivery: Record,
+    order: int,
     best: Insertion,
-    new: tuple[float, float, float],
+    rush: float,
 ) -> float:
     """Flexibility with the order less that without it, in one walk back from the depot."""
-    pickup_start, delivery_start, to_delivery = new
-    after = route[vehicle.length + 1]
-    old_latest, new_latest = max(after.close, after.start), max(after.close, after.trial_start)
-    gain: float = (new_latest - after.trial_start) - (old_latest - after.start)
+    pickup, delivery = stops[2 * order], stops[2 * order + 1]
+    direct = distance(pickup, delivery) * setup.pace
+    depot, now = route[vehicle.length + 1], route[0].end
+    home = max(depot.start, rush)
+    old_latest, new_latest = max(depot.close, depot.start), max(depot.close, home)
+    gain: float = (new_latest - home) - (old_latest - depot.start)
     for position in range(vehicle.length, -1, -1):
         visit, after = route[position], route[position + 1]
         drive, close = after.drive, after.close
         if position + 1 == best.delivery:
-            new_latest = _latest(delivery_start, delivery, after.to_delivery, close, new_latest)
-            gain += new_latest - delivery_start
-            drive, close = to_delivery, delivery.close
+            new_latest = _latest(
+                best.delivery_start, delivery, after.to_delivery, close, new_latest
+            )
+            gain += new_latest - best.delivery_start
+            drive, close = visit.to_delivery, delivery.close
+            onward = route[best.pickup]
+            rush = best.pickup_start + pickup.service + np.ceil(onward.to_pickup) + onward.to_go
         if position + 1 == best.pickup:
-            onward = to_delivery if best.pickup == best.delivery else after.to_pickup
-            new_latest = _latest(pickup_start, pickup, onward, close, new_latest)
-            gain += new_latest - pickup_start
-            drive, close = visit.to_pickup, pickup.close
+            drive = direct if best.pickup == best.delivery else after.to_pickup
+            new_latest = _latest(best.pickup_start, pickup, drive, close, new_latest)
+            gain += new_latest - best.pickup_start
+            drive, close, rush = visit.to_pickup, pickup.close, 0.0
         if position == 0:
             break
-        old_start = max(visit.start, route[0].end)  # Now, for a stop in service.
-        new_start = visit.trial_start if position >= best.pickup else old_start
+        old_start = max(visit.start, now)  # Now, for a stop in service.
+        new_start = max(old_start, rush - visit.to_go)
         old_latest = _latest(old_start, visit, after.drive, after.close, old_latest)
         new_latest = _latest(new_start, visit, drive, close, new_latest)
         gain += (new_latest - new_start) - (old_latest - old_start)

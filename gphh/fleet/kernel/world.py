@@ -83,13 +83,15 @@ VISIT = record(
     drive="f8",  # From the visit before.
     start="f8",
     end="f8",
-    trial_start="f8",  # The start, were the order on offer inserted.
+    to_go="f8",  # From its start to the depot, without any wait.
+    tolerated="f8",  # The latest rush (see `insertion`) that makes this visit no later than it is,
+    all_tolerate="f8",  # and the latest that this and all later visits tolerate.
     stop="i8",
 )
 
 VEHICLE = record(
-    length="i8",  # Stops in the route.
-    first_free="i8",  # The first position that may change: 2 during a service, else 1.
+    length="u4",  # Stops in the route. Unsigned, which spares the checks for negative indices.
+    first_free="u4",  # The first position that may change: 2 during a service, else 1.
     x="f8",  # Where the present leg begins,
     y="f8",
     leave="f8",  # when,
