@@ -31,6 +31,9 @@ def connect(endpoint: Endpoint) -> Iterator[Client]:
     """A client of our own, which does not become Dask's default."""
     with _SILENCE:
         client = _client(endpoint)
+        if client.scheduler_comm is not None:
+            # Dask would hold each new round for 10 ms behind the releases of the last.
+            client.scheduler_comm.interval = 0
         try:
             yield client
         finally:

@@ -1,5 +1,7 @@
 """Seeing tasks through to their outcomes. All of this runs on the Dask client's event loop."""
 
+from __future__ import annotations
+
 import asyncio
 import itertools
 import operator

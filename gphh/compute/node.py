@@ -83,7 +83,7 @@ async def _scheduler(orders: dict[str, Any]) -> None:
 async def _workers(orders: dict[str, Any]) -> None:
     from dask.system import CPU_COUNT
     from distributed import Nanny
-    from distributed.comm import get_address_host
+    from distributed.comm.addressing import get_address_host
     from distributed.utils import get_ip
 
     # Without a host, a worker listens on every network and not just the scheduler's.

@@ -5,6 +5,8 @@ _SETTINGS = {
     "scheduler.worker-saturation": 1.0,
     # A machine that is switched off says no goodbye, and holds up a whole round until then.
     "scheduler.worker-ttl": "90s",
+    # A worker gets its next task only when it has reported the last, so that must not be held.
+    "worker.preload": ["def dask_setup(worker): worker.batched_stream.interval = 0"],
     # Results are small and fetched at once: there is no memory to manage.
     "scheduler.active-memory-manager.start": False,
     # HTTP is served without TLS, so serve nothing.
