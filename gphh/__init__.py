@@ -1,1 +1,111 @@
-"""Evolve dispatching heuristics for dynamic pickup-and-delivery fleets."""
+"""Evolve dispatching heuristics for dynamic pickup-and-delivery fleets.
+
+The names in `__all__` are the public API; the submodules are private. Each name is imported when
+it is first used, so that the command line starts without Numba, Dask or pandas.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from gphh.analysis.checker import check_trace
+    from gphh.analysis.convergence import plot_convergence
+    from gphh.analysis.inference import Comparison
+    from gphh.analysis.pictures import plot_routes, plot_scenario, plot_timeline, write_replay
+    from gphh.compute import Compute, write_certificates
+    from gphh.errors import ClusterError, InputError
+    from gphh.evolve.estimate import Estimate, estimate_experiment
+    from gphh.evolve.experiment import Experiment, resume_experiment, run_experiment
+    from gphh.evolve.run import Run
+    from gphh.evolve.settings import Settings, load_settings
+    from gphh.evolve.training import Progress, load_run, resume, train
+    from gphh.fleet.policy import Policy
+    from gphh.fleet.policy_files import load_policies, load_policy, save_policy
+    from gphh.fleet.result import Result
+    from gphh.fleet.rules import Rules
+    from gphh.fleet.simulation import Conditions, simulate, trace
+    from gphh.heuristic.exports import export
+    from gphh.heuristic.expression import Heuristic
+    from gphh.jobs.check import WorkerCheck, check_cluster
+    from gphh.jobs.comparison import Report, compare
+    from gphh.jobs.evaluation import evaluate
+    from gphh.jobs.generation import generate_files
+
+_MODULES = {
+    "analysis.checker": ("check_trace",),
+    "analysis.convergence": ("plot_convergence",),
+    "analysis.inference": ("Comparison",),
+    "analysis.pictures": ("plot_routes", "plot_scenario", "plot_timeline", "write_replay"),
+    "compute": ("Compute", "write_certificates"),
+    "errors": ("ClusterError", "InputError"),
+    "evolve.estimate": ("Estimate", "estimate_experiment"),
+    "evolve.experiment": ("Experiment", "resume_experiment", "run_experiment"),
+    "evolve.run": ("Run",),
+    "evolve.settings": ("Settings", "load_settings"),
+    "evolve.training": ("Progress", "load_run", "resume", "train"),
+    "fleet.policy": ("Policy",),
+    "fleet.policy_files": ("load_policies", "load_policy", "save_policy"),
+    "fleet.result": ("Result",),
+    "fleet.rules": ("Rules",),
+    "fleet.simulation": ("Conditions", "simulate", "trace"),
+    "heuristic.exports": ("export",),
+    "heuristic.expression": ("Heuristic",),
+    "jobs.check": ("WorkerCheck", "check_cluster"),
+    "jobs.comparison": ("Report", "compare"),
+    "jobs.evaluation": ("evaluate",),
+    "jobs.generation": ("generate_files",),
+}
+
+__all__ = [
+    "ClusterError",
+    "Comparison",
+    "Compute",
+    "Conditions",
+    "Estimate",
+    "Experiment",
+    "Heuristic",
+    "InputError",
+    "Policy",
+    "Progress",
+    "Report",
+    "Result",
+    "Rules",
+    "Run",
+    "Settings",
+    "WorkerCheck",
+    "check_cluster",
+    "check_trace",
+    "compare",
+    "estimate_experiment",
+    "evaluate",
+    "export",
+    "generate_files",
+    "load_policies",
+    "load_policy",
+    "load_run",
+    "load_settings",
+    "plot_convergence",
+    "plot_routes",
+    "plot_scenario",
+    "plot_timeline",
+    "resume",
+    "resume_experiment",
+    "run_experiment",
+    "save_policy",
+    "simulate",
+    "trace",
+    "train",
+    "write_certificates",
+    "write_replay",
+]
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        for module, names in _MODULES.items():
+            if name in names:
+                return getattr(import_module(f"gphh.{module}"), name)
+        raise AttributeError(f"module 'gphh' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return list(__all__)

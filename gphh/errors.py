@@ -2,7 +2,11 @@
 
 from dataset_gen.files import InputError
 
-__all__ = ["ClusterError", "InputError"]
+__all__ = ["ClusterError", "InputError", "NewerFormatError"]
+
+
+class NewerFormatError(InputError):
+    """A file that is not damaged, but was written by a later release."""
 
 
 class ClusterError(RuntimeError):

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 import pydantic
 
 from dataset_gen.files import read_text
-from gphh.errors import InputError
+from gphh.errors import InputError, NewerFormatError
 
 
 class Model(pydantic.BaseModel):
@@ -67,7 +67,9 @@ def read_stored(path: Path, kind: str, version: int) -> dict[str, Any]:
     if type(found) is not int or found < 1:
         raise InputError(f"{path}: 'version' must be a whole number from 1, not {found!r:.40}")
     if found > version:
-        raise InputError(f"{path}: {kind} format {found} is newer than this gphh; upgrade gphh")
+        raise NewerFormatError(
+            f"{path}: {kind} format {found} is newer than this gphh; upgrade gphh"
+        )
     return data
 
 

@@ -1,9 +1,10 @@
 """The rules under which a fleet works."""
 
-from typing import Literal
+from typing import Any, Literal
 
 from pydantic import Field
 
+from gphh.errors import InputError
 from gphh.validation import Model
 
 
@@ -21,3 +22,13 @@ class Rules(Model):
     reauctions: Literal["original", "paper", "off"] = "original"
     route_search: bool = False
     lateness_weight: float = Field(default=1.0, ge=0.001, le=1000)
+
+
+_NAMED = {"original": Rules()}
+
+
+def named_rules(name: str) -> dict[str, Any]:
+    """The values of a named set of rules. The weight is not among them: it is the policy's own."""
+    if name not in _NAMED:
+        raise InputError(f"unknown rules {name!r}; choose one of {', '.join(_NAMED)}")
+    return _NAMED[name].model_dump(exclude={"lateness_weight"})

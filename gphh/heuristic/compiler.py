@@ -168,7 +168,8 @@ class _Graph:
         register = {node: index for index, node in enumerate(order)}
         words: list[int] = []
         for node in operations:
-            name, a, b, c, d = (*self.operations[node], 0, 0, 0)[:5]
+            padded: tuple[Any, ...] = (*self.operations[node], 0, 0, 0)
+            name, a, b, c, d = padded[:5]
             words += (_OPCODES[name], register[a], register[b], register[c], register[d])
         return Program(
             np.array(words, np.uint16).tobytes(),

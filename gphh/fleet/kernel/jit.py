@@ -1,19 +1,22 @@
 """Compiler flags and the compile cache, defined once."""
 
+import logging
 import os
 import tempfile
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
-from numba.core.caching import FunctionCache
+from numba.core.caching import FunctionCache, NullCache
 
 from gphh.fingerprint import kernel_hash
 
 F = TypeVar("F", bound=Callable[..., Any])
+_LOG = logging.getLogger("gphh")
 
 # Without Numba's runtime a function cannot allocate, and pays no reference counting for arrays.
 _FLAGS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
@@ -32,13 +35,7 @@ def inlined(function: F) -> F:
 def entry(function: F) -> F:
     """Compile a function that Python calls. It releases the GIL, and is cached on disk."""
     compiled = numba.njit(nogil=True, **_FLAGS)(function)
-    if (folder := cache_folder()) is not None:
-        others = numba.config.CACHE_DIR  # Read when a cache is made; other code keeps its own.
-        numba.config.CACHE_DIR = str(folder)
-        try:
-            compiled._cache = _ForgivingCache(function)
-        finally:
-            numba.config.CACHE_DIR = others
+    compiled._cache = _DiskCache(function)
     return cast(F, compiled)
 
 
@@ -58,18 +55,34 @@ def cache_folder() -> Path | None:
     return folder
 
 
-class _ForgivingCache(FunctionCache):  # type: ignore[misc]
-    """A damaged cache or a full disk costs a compilation, not the run."""
+class _DiskCache(NullCache):  # type: ignore[misc]
+    """Numba's cache in our folder. Damage or a full disk costs a compilation, not the run."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._store = NullCache()
+        if (folder := cache_folder()) is not None:
+            others = numba.config.CACHE_DIR  # Read when a cache is made; other code keeps its own.
+            numba.config.CACHE_DIR = str(folder)
+            try:
+                self._store = FunctionCache(function)
+            finally:
+                numba.config.CACHE_DIR = others
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
-            return super().load_overload(signature, context)
+            if (compiled := self._store.load_overload(signature, context)) is not None:
+                return compiled
         except Exception:
-            Path(self._cache_file._index_path).unlink(missing_ok=True)
-            return None
+            with suppress(OSError):
+                self._store.flush()
+        if cache_folder() is None:
+            _LOG.info(
+                "Compiling the simulator. To keep it, set GPHH_CACHE_DIR to a writable folder."
+            )
+        else:
+            _LOG.info("Compiling the simulator; later runs will load it from the cache.")
+        return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
-        try:
-            super().save_overload(signature, compiled)
-        except OSError:
-            return
+        with suppress(OSError):
+            self._store.save_overload(signature, compiled)

@@ -54,9 +54,9 @@ def _lanewise(function: Any, arity: int, emit: Callable[..., Any]) -> Any:
         4: lambda a, b, c, d: result_type(a, b, c, d),
     }
     type_callable(function)(lambda _context: typers[arity])
-    patterns = {(_LanesType, types.Any), (types.Number, _LanesType)} if arity == 2 else None
-    for pattern in patterns or {(_LanesType, *[types.Any] * (arity - 1))}:
-        lower_builtin(function, *pattern)(generate)
+    lower_builtin(function, _LanesType, *[types.Any] * (arity - 1))(generate)
+    if arity == 2:
+        lower_builtin(function, types.Number, _LanesType)(generate)
     return function
 
 

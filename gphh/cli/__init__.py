@@ -1,0 +1,48 @@
+"""The `gphh` command. Each command imports what it needs only when it runs, to start fast."""
+
+import typer
+
+from gphh.cli import cluster, compare, experiment, export, generate, plot, resume, simulate, train
+from gphh.cli.endings import clean_ending
+
+app = typer.Typer(
+    help="Evolve dispatching heuristics for dynamic pickup-and-delivery fleets.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for _command in (
+    train.train,
+    resume.resume,
+    experiment.experiment,
+    generate.generate,
+    simulate.simulate,
+    compare.compare,
+    export.export,
+    plot.plot,
+):
+    app.command()(_command)
+app.add_typer(cluster.app, name="cluster")
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"gphh {version('gphh')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: bool = typer.Option(
+        False, "--version", callback=_show_version, is_eager=True, help="Show the version."
+    ),
+) -> None:
+    pass
+
+
+def main() -> None:
+    with clean_ending():
+        app(prog_name="gphh")

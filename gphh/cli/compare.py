@@ -1,0 +1,59 @@
+"""`gphh compare`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from gphh.cli.options import (
+    PolicyNames,
+    PolicyReader,
+    with_compute,
+    with_conditions,
+    with_rules,
+)
+from gphh.cli.progress import meter
+from gphh.cli.terminal import plain, print_table
+
+if TYPE_CHECKING:
+    from gphh import Compute, Conditions
+
+
+@with_compute
+@with_conditions
+@with_rules
+def compare(
+    compute: Compute,
+    conditions: Conditions,
+    read_policies: PolicyReader,
+    policies: PolicyNames,
+    scenarios: Annotated[
+        list[Path], Option(metavar="PATH", help="A scenario file or folder; may be repeated.")
+    ],
+    out: Annotated[Path, Option(metavar="DIR", help="The folder for the report.")],
+) -> None:
+    """Test policies against each other, and write a report. Run it again to resume."""
+    import gphh
+
+    contenders = read_policies(policies)
+    with meter() as shown:
+        report = gphh.compare(
+            contenders,
+            scenarios,
+            out,
+            conditions=conditions,
+            compute=compute,
+            on_progress=shown.simulations,
+        )
+    if report.tests.empty:
+        means = report.summary[["class", "group", "mean"]].itertuples(index=False)
+        print_table(("class", "policy", "cost per order"), means, text=2)
+    else:
+        columns = ["class", "a", "b", "mean_a", "mean_b", "welch_p", "paired_p"]
+        tests = report.tests[columns].itertuples(index=False)
+        print_table(
+            columns, [(*row[:5], f"{row[5]:.2g}", f"{row[6]:.2g}") for row in tests], text=3
+        )
+    print(f"Report: {plain(str(report.page))}")

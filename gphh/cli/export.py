@@ -1,0 +1,31 @@
+"""`gphh export`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from gphh.cli.options import (
+    OnePolicy,
+)
+
+if TYPE_CHECKING:
+    pass
+
+
+def export(
+    policy: OnePolicy,
+    file_format: Annotated[str, Option("--format", help="lisp, python, dot or svg.")] = "lisp",
+    out: Annotated[Path | None, Option(metavar="FILE", help="[default: standard output]")] = None,
+) -> None:
+    """Write a champion's heuristic as Lisp, a Python module, a Graphviz graph or a picture."""
+    import gphh
+    from dataset_gen.files import write_atomic
+
+    text = gphh.export(gphh.load_policy(policy).heuristic, file_format)
+    if out is None:
+        print(text, end="")
+    else:
+        write_atomic(out, text)

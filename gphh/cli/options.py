@@ -1,0 +1,138 @@
+"""Options that several commands share, and what they become."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable
+from dataclasses import replace
+from functools import wraps
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+if TYPE_CHECKING:
+    from gphh.compute import Compute
+    from gphh.fleet.policy import Policy
+    from gphh.fleet.simulation import Conditions
+
+Command = Callable[..., None]
+PolicyReader = Callable[[list[str]], "list[Policy]"]
+
+POLICY_HELP = (
+    "A built-in name such as insertion, a Lisp expression, a file of them, a champion file or a "
+    "run directory."
+)
+PolicyNames = Annotated[list[str], Argument(metavar="POLICY...", help=POLICY_HELP)]
+OnePolicy = Annotated[str, Argument(metavar="POLICY", help=POLICY_HELP)]
+
+
+def _option_group(parameter: str) -> Callable[[Callable[..., Any]], Callable[[Command], Command]]:
+    """Turn a function of options into a decorator that gives a command those options.
+
+    The command receives the function's result as its argument named `parameter`.
+    """
+
+    def group(build: Callable[..., Any]) -> Callable[[Command], Command]:
+        def decorate(command: Command) -> Command:
+            options = _parameters(build)
+            own = [each for each in _parameters(command) if each.name != parameter]
+
+            @wraps(command)
+            def wrapper(**given: Any) -> None:
+                built = build(**{each.name: given.pop(each.name) for each in options})
+                command(**given, **{parameter: built})
+
+            wrapper.__signature__ = inspect.Signature(own + options)  # type: ignore[attr-defined]
+            wrapper.__annotations__ = {each.name: each.annotation for each in own + options}
+            return wrapper
+
+        return decorate
+
+    return group
+
+
+def _parameters(function: Callable[..., Any]) -> list[inspect.Parameter]:
+    """With the annotations resolved that typer reads; the built types are not imported for it."""
+    names = vars(inspect.getmodule(function)) | dict.fromkeys(("Compute", "Conditions"), object)
+    signature = inspect.signature(function, eval_str=True, globals=names)
+    return [each.replace(kind=each.KEYWORD_ONLY) for each in signature.parameters.values()]
+
+
+@_option_group("compute")
+def with_compute(
+    workers: Annotated[
+        int | None, Option(help="Processes on this machine.  [default: one a core]")
+    ] = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Use a running Dask scheduler.")
+    ] = None,
+    cluster: Annotated[
+        str | None, Option(metavar="PROFILE", help="Launch a cluster: a profile or a TOML file.")
+    ] = None,
+    tls: Annotated[
+        Path | None, Option(metavar="DIR", help="Certificates for the scheduler or cluster.")
+    ] = None,
+    insecure: Annotated[bool, Option("--insecure", help="Allow no TLS off the loopback.")] = False,
+    wait: Annotated[float, Option(help="Seconds to wait while there is no worker.")] = 3600.0,
+) -> Compute:
+    from gphh.compute import Compute
+
+    return Compute(
+        workers=workers, scheduler=scheduler, cluster=cluster, tls=tls, insecure=insecure, wait=wait
+    )
+
+
+@_option_group("conditions")
+def with_conditions(
+    seed: Annotated[int, Option(help="Decides tied bids.")] = 0,
+    cut: Annotated[
+        bool, Option(help="Stop a simulation that hoards orders or runs far past the day.")
+    ] = True,
+) -> Conditions:
+    from gphh.fleet.simulation import Conditions
+
+    return Conditions(seed=seed, cut=cut)
+
+
+@_option_group("read_policies")
+def with_rules(
+    rules: Annotated[
+        str | None, Option(metavar="NAME", help="Run under these rules, not each policy's own.")
+    ] = None,
+    rule: Annotated[
+        list[str] | None, Option(metavar="KEY=VALUE", help="Change one rule: route_search=true.")
+    ] = None,
+) -> PolicyReader:
+    from gphh.fleet.policy_files import load_policies
+    from gphh.fleet.rules import Rules, named_rules
+    from gphh.validation import validate
+
+    changes = ({} if rules is None else named_rules(rules)) | assignments("--rule", rule)
+
+    def read(names: list[str]) -> list[Policy]:
+        return [
+            replace(each, rules=validate(Rules, each.rules.model_dump() | changes, "--rule"))
+            for each in load_policies(names)
+        ]
+
+    return read
+
+
+def assignments(option: str, texts: list[str] | None) -> dict[str, Any]:
+    """The values of `KEY=VALUE` options, as TOML reads them; a bare word is a string."""
+    import tomllib
+
+    from gphh.errors import InputError
+
+    values = {}
+    for text in texts or ():
+        key, equals, value = (part.strip() for part in text.partition("="))
+        if not key or not equals:
+            raise InputError(f"{option} {text!r}: write KEY=VALUE")
+        try:
+            parsed = tomllib.loads(f"value = {value}")["value"]
+        except (ValueError, RecursionError):
+            parsed = value
+        values[key.replace("-", "_")] = parsed
+    return values

@@ -1,0 +1,48 @@
+"""`gphh resume`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from gphh.cli.endings import resumable
+from gphh.cli.options import (
+    with_compute,
+)
+from gphh.cli.progress import meter
+
+if TYPE_CHECKING:
+    from gphh import Compute
+
+
+@with_compute
+def resume(
+    compute: Compute,
+    run: Annotated[Path, Argument(help="A run directory, or an experiment's folder.")],
+    generations: Annotated[
+        int | None, Option(help="A new total of generations, for a finished run too.")
+    ] = None,
+) -> None:
+    """Go on with a run or an experiment that was stopped."""
+    import gphh
+    from gphh.cli.experiment import print_experiment
+    from gphh.cli.train import print_run
+    from gphh.evolve.experiment_file import PLAN_FILE, read_plan
+
+    if not (run / PLAN_FILE).exists():
+        with resumable(run, run.exists), meter() as shown:
+            finished = gphh.resume(
+                run, generations=generations, compute=compute, on_progress=shown.generations
+            )
+        print_run(finished)
+        return
+    if generations is not None:
+        raise gphh.InputError(f"{run}: is an experiment; --generations applies to one run of it")
+    count = len(read_plan(run).runs())
+    with resumable(run, run.exists), meter() as shown:
+        experiment = gphh.resume_experiment(
+            run, compute=compute, on_progress=lambda progress: shown.runs(progress, count)
+        )
+    print_experiment(experiment)

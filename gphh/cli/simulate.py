@@ -1,0 +1,62 @@
+"""`gphh simulate`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from gphh.cli.options import (
+    OnePolicy,
+    PolicyReader,
+    with_compute,
+    with_conditions,
+    with_rules,
+)
+from gphh.cli.terminal import print_table, say
+
+if TYPE_CHECKING:
+    from gphh import Compute, Conditions
+
+
+@with_compute
+@with_conditions
+@with_rules
+def simulate(
+    compute: Compute,
+    conditions: Conditions,
+    read_policies: PolicyReader,
+    policy: OnePolicy,
+    scenarios: Annotated[
+        list[Path], Argument(metavar="SCENARIO...", help="Scenario files, or folders of them.")
+    ],
+    csv: Annotated[
+        Path | None, Option(metavar="FILE", help="Write every result here, and print only means.")
+    ] = None,
+) -> None:
+    """Run a policy on scenarios, and give the cost with its parts, in minutes."""
+    from dataset_gen.files import write_atomic
+    from gphh.analysis.csvfile import csv_text
+    from gphh.errors import InputError
+    from gphh.fleet.result import COLUMNS
+    from gphh.jobs.evaluation import evaluate_all, load_scenarios
+
+    policies, days = read_policies([policy]), load_scenarios(scenarios)
+    if csv is not None and (csv.is_dir() or not csv.parent.is_dir()):
+        raise InputError(f"{csv}: cannot be written; name a file in a folder that exists")
+    results = evaluate_all(policies, days, conditions, compute)
+    rows = [[getattr(result, column) for column in COLUMNS] for result in results]
+    if csv is None:
+        print_table(COLUMNS, rows, text=2)
+    else:
+        write_atomic(csv, csv_text(COLUMNS, rows))
+        means = []
+        for first in range(0, len(results), len(days)):
+            runs = results[first : first + len(days)]
+            cut = sum(not run.finished for run in runs)
+            mean = sum(run.cost / run.orders for run in runs) / len(runs)
+            means.append((runs[0].policy, len(runs), cut, f"{'>' * (cut > 0)}{mean:.3f}"))
+        print_table(("policy", "scenarios", "cut short", "cost per order"), means)
+    if conditions.cut and not all(result.finished for result in results):
+        say("Some simulations were cut short, so their cost is partial; --no-cut lets them finish.")

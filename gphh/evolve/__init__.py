@@ -1,0 +1,1 @@
+"""Genetic programming: breeding, how simulations are spent, and the run directory."""

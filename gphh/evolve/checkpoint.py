@@ -1,0 +1,63 @@
+"""All that is needed to go on with a run, and its file format."""
+
+import hashlib
+import json
+from pathlib import Path
+from typing import Any
+
+from gphh.errors import InputError
+from gphh.evolve.generation import Population, Statistics
+from gphh.evolve.settings import Settings
+from gphh.validation import Model, read_stored, validate
+
+_VERSION = 1
+
+
+class Timing(Model):
+    """A generation's row in `timing.csv`. Unlike its statistics, this differs from run to run."""
+
+    generation: int
+    wall_seconds: float
+    kernel_seconds: float  # Summed over the workers.
+
+
+class Ending(Model):
+    """The champion, and its costs per order on the test scenarios; None where a run was cut."""
+
+    champion: str
+    costs: list[float | None]
+    baseline_costs: list[float | None]
+
+
+class Checkpoint(Model):
+    """A run between two generations.
+
+    No random state is kept, since each generation seeds its own. The last generation meets more
+    scenarios than it would in a longer run, so `parents` stays at the one before: generations that
+    are added later start from there, and give what that longer run would have given.
+    """
+
+    settings: Settings
+    fingerprint: str
+    parents: Population | None = None
+    history: list[Statistics]
+    timings: list[Timing]
+    ending: Ending | None = None
+
+
+def checkpoint_text(checkpoint: Checkpoint) -> str:
+    # Joined by hand, so that a megabyte of genomes is encoded once and not twice.
+    state = json.dumps(checkpoint.model_dump(by_alias=True), allow_nan=False)
+    head = {"format": "gphh-checkpoint", "version": _VERSION, "checksum": _checksum(state)}
+    return f'{json.dumps(head)[:-1]}, "state": {state}}}\n'
+
+
+def read_checkpoint(path: Path) -> Checkpoint:
+    content: dict[str, Any] = read_stored(path, "checkpoint", _VERSION)
+    if content.get("checksum") != _checksum(json.dumps(content.get("state"))):
+        raise InputError(f"{path}: its content does not match its checksum")
+    return validate(Checkpoint, content["state"], path)
+
+
+def _checksum(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()

@@ -1,0 +1,111 @@
+"""One generation: breed, score and rank. The trainer only directs; workers do the work."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from gphh.evolve import breeding
+from gphh.evolve.sampling import Indices, sampling_for
+from gphh.evolve.schedule import generation_draws
+from gphh.evolve.scoring import PARTS, Scorer, Scores, costs
+from gphh.evolve.settings import Settings
+from gphh.fleet.builtin import INSERTION
+from gphh.fleet.rules import Rules
+from gphh.heuristic.compiler import Program, compile_tree
+from gphh.heuristic.expression import nodes
+from gphh.validation import Model
+
+BASELINE = compile_tree(nodes(INSERTION))
+
+
+class Population(Model):
+    """A generation's genomes with their ranks (0 is the best)."""
+
+    genomes: list[str]
+    ranks: list[int]
+
+
+class Statistics(Model):
+    """A generation's row in `statistics.csv`. Costs are per order, and None if a run was cut."""
+
+    generation: int
+    simulations: int
+    programs: int  # Distinct ones.
+    baseline_cost: float | None
+    best_cost: float | None
+    best_travel_time: float | None
+    best_tardiness: float | None
+    best_over_time: float | None
+    relative_cost: float | None
+    best_size: int
+    mean_size: float
+
+
+class Generation(NamedTuple):
+    population: Population
+    best: str  # A genome.
+    statistics: Statistics
+
+
+class _Brood(NamedTuple):
+    genomes: list[str]
+    sizes: list[int]
+    programs: list[Program]  # Without duplicates.
+    program_of: list[int]  # For each genome.
+
+
+def run_generation(
+    settings: Settings, number: int, parents: Population | None, scorer: Scorer
+) -> Generation:
+    draws, spent_before = generation_draws(settings, number), scorer.simulations
+    broods = scorer.pool.map(_breed, [(settings, number, parents)])
+    baseline = scorer.submit([BASELINE], draws, baseline_rules(settings.rules))  # Meanwhile.
+    (brood,) = broods
+
+    def trial(contenders: Indices, scenarios: slice) -> Scores:
+        programs = [brood.programs[index] for index in contenders]
+        return scorer.score(programs, draws[scenarios], settings.rules)
+
+    ranking = sampling_for(settings, number).rank(trial, len(brood.programs), len(draws))
+    ranks = ranking.ranks[brood.program_of].tolist()
+    best = int(np.lexsort((brood.sizes, ranks))[0])
+    scores = ranking.best[brood.program_of[best]]
+    best_cost, baseline_cost = _mean_cost(scores), _mean_cost(baseline()[0])
+    parts = {f"best_{part}": best_cost and math.fsum(scores[part]) / len(draws) for part in PARTS}
+    statistics = Statistics(
+        generation=number,
+        simulations=scorer.simulations - spent_before,
+        programs=len(brood.programs),
+        baseline_cost=baseline_cost,
+        best_cost=best_cost,
+        **parts,
+        relative_cost=best_cost / baseline_cost if best_cost and baseline_cost else None,
+        best_size=brood.sizes[best],
+        mean_size=sum(brood.sizes) / len(brood.sizes),
+    )
+    return Generation(
+        Population(genomes=brood.genomes, ranks=ranks), brood.genomes[best], statistics
+    )
+
+
+def baseline_rules(rules: Rules) -> Rules:
+    """Insertion gets the rules of the run, so that only the heuristic differs, but no weights."""
+    return rules.model_copy(update={"lateness_weight": 1.0})
+
+
+def _mean_cost(scores: Scores) -> float | None:
+    mean = math.fsum(costs(scores)) / len(scores)
+    return mean if math.isfinite(mean) else None
+
+
+def _breed(task: tuple[Settings, int, Population | None]) -> _Brood:
+    settings, number, parents = task
+    if parents is None:
+        genomes = breeding.first_generation(settings)
+    else:
+        genomes = breeding.next_generation(settings, number, parents.genomes, parents.ranks)
+    compiled = {genome: compile_tree(genome.split()) for genome in dict.fromkeys(genomes)}
+    numbers = {program: index for index, program in enumerate(dict.fromkeys(compiled.values()))}
+    sizes = [genome.count(" ") + 1 for genome in genomes]
+    return _Brood(genomes, sizes, list(numbers), [numbers[compiled[genome]] for genome in genomes])

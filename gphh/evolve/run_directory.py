@@ -1,0 +1,94 @@
+"""The files of a run. The checkpoint holds the truth; the others are made from it, for people."""
+
+import logging
+import math
+import platform
+from collections.abc import Sequence
+from importlib.metadata import version
+from pathlib import Path
+
+import tomli_w
+
+from dataset_gen.files import write_atomic
+from gphh.analysis.csvfile import csv_text
+from gphh.errors import InputError, NewerFormatError
+from gphh.evolve.checkpoint import Checkpoint, Timing, checkpoint_text, read_checkpoint
+from gphh.evolve.generation import Statistics
+from gphh.evolve.run import Run
+from gphh.fleet.policy_files import CHAMPION_FILE, save_policy
+from gphh.validation import Model, stored_text
+
+_LOG = logging.getLogger("gphh")
+_PACKAGES = ("gphh", "numba", "numpy", "deap", "distributed")
+
+
+class RunDirectory:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._latest = path / "checkpoint.json"
+        self._previous = path / "checkpoint.previous.json"
+
+    def has_checkpoint(self) -> bool:
+        return self._latest.exists() or self._previous.exists()
+
+    def require_checkpoint(self) -> None:
+        if not self.has_checkpoint():
+            raise InputError(f"{self.path}: not a run directory: it has no {self._latest.name}")
+
+    def load(self, *, repair: bool = False) -> Checkpoint:
+        """The latest good checkpoint. With `repair`, a damaged one is moved out of the way."""
+        self.require_checkpoint()
+        if not self._latest.exists():  # Killed between the two renames of `save`.
+            return read_checkpoint(self._previous)
+        try:
+            return read_checkpoint(self._latest)
+        except NewerFormatError:
+            raise
+        except InputError as damage:
+            try:
+                checkpoint = read_checkpoint(self._previous)
+            except InputError:
+                cure = f"restore it, or train anew with --config {self.path / 'settings.toml'}"
+                raise InputError(f"{damage}; no good earlier checkpoint is left; {cure}") from None
+            _LOG.warning("%s; using %s instead.", damage, self._previous.name)
+            if repair:
+                self._latest.replace(self.path / "checkpoint.damaged.json")
+            return checkpoint
+
+    def save(self, checkpoint: Checkpoint) -> None:
+        """Write a checkpoint and keep the one before. If the disk is full, nothing has changed."""
+        draft = self.path / ".checkpoint.tmp"
+        write_atomic(draft, checkpoint_text(checkpoint))
+        if self._latest.exists():
+            self._latest.replace(self._previous)
+        draft.replace(self._latest)
+
+    def write_settings(self, checkpoint: Checkpoint) -> None:
+        settings = checkpoint.settings.model_dump(by_alias=True)
+        write_atomic(self.path / "settings.toml", tomli_w.dumps(settings))
+        versions = {name: version(name) for name in _PACKAGES}
+        versions |= {"python": platform.python_version(), "fingerprint": checkpoint.fingerprint}
+        write_atomic(self.path / "versions.json", stored_text("versions", 1, versions))
+
+    def write_tables(self, checkpoint: Checkpoint) -> None:
+        self._write_table("statistics.csv", Statistics, checkpoint.history)
+        self._write_table("timing.csv", Timing, checkpoint.timings)
+
+    def write_results(self, run: Run) -> None:
+        from gphh.analysis.convergence import plot_convergence, save_figure
+
+        save_policy(run.champion, self.path / CHAMPION_FILE)
+        figures = {
+            "scenarios": run.test_scenarios,
+            "champion": run.test.mean_a,
+            "insertion": run.test.mean_b,
+            "welch_p": run.test.welch_p,
+            "paired_p": run.test.paired_p,
+        }
+        known = {name: value if math.isfinite(value) else None for name, value in figures.items()}
+        write_atomic(self.path / "test.json", stored_text("test", 1, known))
+        save_figure(plot_convergence(run.history), self.path / "convergence.png")
+
+    def _write_table(self, name: str, kind: type[Model], rows: Sequence[Model]) -> None:
+        text = csv_text(list(kind.model_fields), (vars(row).values() for row in rows))
+        write_atomic(self.path / name, text)

@@ -1,0 +1,103 @@
+"""Score programs on generated scenarios, in batches on a pool."""
+
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dataset_gen import Scenario, generate
+from dataset_gen.limits import HOUR, MINUTE
+from gphh.compute import Pool
+from gphh.compute.batching import batches
+from gphh.evolve.schedule import Draw
+from gphh.fleet.effort import simulation_seconds
+from gphh.fleet.rules import Rules
+from gphh.heuristic.compiler import Library, Program, link
+
+# A run that is cut short scores between this and twice this, the less the later the cut. Even in a
+# mean over many scenarios that is above any real cost, yet small enough to keep cuts in order.
+CUT = 1e12
+
+PARTS = ("travel_time", "tardiness", "over_time")
+SCORE = np.dtype([(name, "f8") for name in ("score", *PARTS)])  # Minutes per order.
+
+Scores = NDArray[Any]  # A row for each program and a column for each scenario.
+
+
+class _Task(NamedTuple):
+    library: Library
+    rules: Rules
+    spans: list[tuple[Draw, int, int]]  # A scenario, and the range of programs to run on it.
+
+
+@dataclass
+class Scorer:
+    """Scores on a pool, and counts what that took."""
+
+    pool: Pool
+    sharers: Callable[[], int] = lambda: 1  # How many runs use the pool now.
+    simulations: int = 0
+    kernel_seconds: float = 0.0
+
+    def score(self, programs: Sequence[Program], draws: Sequence[Draw], rules: Rules) -> Scores:
+        return self.submit(programs, draws, rules)()
+
+    def submit(
+        self, programs: Sequence[Program], draws: Sequence[Draw], rules: Rules
+    ) -> Callable[[], Scores]:
+        """Start the work, and return a function that waits for it."""
+        library, sharers = link(programs), self.sharers()
+        seconds = [[draw_seconds(draw, rules)] * len(programs) for draw in draws]
+        tasks = [
+            _Task(library, rules, [(draws[row], start, stop) for row, start, stop in spans])
+            for spans in batches(seconds, self.pool.slots / sharers, taper=sharers == 1)
+        ]
+        answers = self.pool.map(_run_task, tasks)
+
+        def wait() -> Scores:
+            scores, kernel_seconds = zip(*answers, strict=True)
+            self.simulations += len(programs) * len(draws)
+            self.kernel_seconds += sum(kernel_seconds)
+            return np.concatenate(scores).reshape(len(draws), len(programs)).T
+
+        return wait
+
+
+def costs(scores: Scores) -> NDArray[np.float64]:
+    """The costs per order, infinite where a run was cut."""
+    return np.where(scores["score"] < CUT, scores["score"], np.inf)
+
+
+def draw_seconds(draw: Draw, rules: Rules) -> float:
+    """Roughly how long one simulation takes."""
+    kind = draw.scenario_class
+    return simulation_seconds(30 * kind.scale * kind.day / HOUR, 10 * kind.scale, rules)
+
+
+@lru_cache(maxsize=64)
+def _scenario(draw: Draw) -> Scenario:
+    return generate(*draw)
+
+
+def _run_task(task: _Task) -> tuple[Scores, float]:
+    from gphh.fleet import engine  # Only workers need Numba.
+
+    pieces, kernel_seconds = [], 0.0
+    for draw, start, stop in task.spans:
+        library = task.library._replace(headers=task.library.headers[start:stop])
+        world = engine.build_world(library, _scenario(draw), task.rules)
+        began = time.perf_counter()
+        outcomes = engine.run_world(world, library)
+        kernel_seconds += time.perf_counter() - began
+        scores = np.zeros(len(outcomes), SCORE)
+        for part in PARTS:
+            scores[part] = outcomes[part] / (MINUTE * len(world.orders))
+            scores["score"] += scores[part]
+        cut = ~outcomes["finished"]
+        scores["score"][cut] = CUT * (2 - outcomes["end_time"][cut] / world.setup["time_limit"])
+        pieces.append(scores)
+    return np.concatenate(pieces), kernel_seconds

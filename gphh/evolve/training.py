@@ -1,0 +1,200 @@
+"""Train a champion, from the start or from a checkpoint."""
+
+import logging
+import math
+import os
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from dataset_gen import generate
+from gphh.compute import Compute
+from gphh.errors import InputError
+from gphh.evolve.checkpoint import Checkpoint, Ending, Timing
+from gphh.evolve.generation import BASELINE, baseline_rules, run_generation
+from gphh.evolve.run import Run, finished_run
+from gphh.evolve.run_directory import RunDirectory
+from gphh.evolve.schedule import held_out_draws
+from gphh.evolve.scoring import Scorer, Scores, costs
+from gphh.evolve.settings import Settings
+from gphh.fingerprint import fingerprint
+from gphh.heuristic.compiler import compile_tree
+from gphh.heuristic.expression import Heuristic, nodes
+from gphh.jobs.workers import open_workers
+from gphh.locking import is_vacant, locked
+from gphh.validation import validate
+
+_LOG = logging.getLogger("gphh")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Progress:
+    """How a run stands after a generation, whose checkpoint has been written.
+
+    Attributes:
+        path: The run directory.
+        done: The generations that are finished, of `generations`.
+        relative_cost: The best individual's cost over insertion's; NaN if either was cut short.
+    """
+
+    path: Path
+    done: int
+    generations: int
+    relative_cost: float
+    simulations_a_second: float
+
+
+Watcher = Callable[[Progress], None]
+
+
+def train(
+    settings: Settings,
+    out: str | os.PathLike[str],
+    *,
+    compute: Compute | None = None,
+    on_progress: Watcher | None = None,
+) -> Run:
+    """Evolve a champion, test it against insertion, and keep all in the new run directory `out`."""
+    directory = RunDirectory(Path(out))
+    check_reachable(settings)
+    _require_vacant(directory)
+    with locked(directory.path):
+        _require_vacant(directory)  # Another process may have come and gone meanwhile.
+        return _finish(directory, begin(directory, settings), compute, on_progress)
+
+
+def resume(
+    run: str | os.PathLike[str],
+    *,
+    generations: int | None = None,
+    compute: Compute | None = None,
+    on_progress: Watcher | None = None,
+) -> Run:
+    """Go on from a run's checkpoint, to the result that it would have had undisturbed.
+
+    `generations` sets a new total, for a finished run too.
+    """
+    directory = RunDirectory(Path(run))
+    directory.require_checkpoint()
+    with locked(directory.path):
+        checkpoint = reopen(directory)
+        if generations is not None and generations != checkpoint.settings.generations:
+            checkpoint = _with_generations(checkpoint, generations, directory.path)
+            directory.save(checkpoint)
+        return _finish(directory, checkpoint, compute, on_progress)
+
+
+def load_run(run: str | os.PathLike[str]) -> Run:
+    """Read a finished run's directory."""
+    directory = RunDirectory(Path(run))
+    checkpoint = directory.load()
+    if checkpoint.ending is None:
+        raise InputError(f"{run}: this run is not finished; go on with `gphh resume`")
+    return finished_run(directory.path, checkpoint, checkpoint.ending)
+
+
+def check_reachable(settings: Settings) -> None:
+    """Refuse a class that the generator cannot make, before anything is written."""
+    for scenario_class in settings.scenario_classes:
+        generate(scenario_class, settings.seed, stream="training")
+
+
+def begin(directory: RunDirectory, settings: Settings) -> Checkpoint:
+    checkpoint = Checkpoint(settings=settings, fingerprint=fingerprint(), history=[], timings=[])
+    directory.save(checkpoint)
+    return checkpoint
+
+
+def reopen(directory: RunDirectory) -> Checkpoint:
+    checkpoint = directory.load(repair=True)
+    if checkpoint.ending is None and checkpoint.fingerprint != fingerprint():
+        _LOG.warning("%s was begun by another version of gphh; this one goes on.", directory.path)
+    return checkpoint
+
+
+def evolve(
+    directory: RunDirectory, checkpoint: Checkpoint, scorer: Scorer, on_progress: Watcher | None
+) -> Checkpoint:
+    """Run the generations that are left, with a checkpoint after each."""
+    settings = checkpoint.settings
+    checkpoint = checkpoint.model_copy(update={"fingerprint": fingerprint()})
+    directory.write_settings(checkpoint)
+    began = time.perf_counter()
+    for number in range(len(checkpoint.history), settings.generations):
+        kernel_before = scorer.kernel_seconds
+        generation = run_generation(settings, number, checkpoint.parents, scorer)
+        changes: dict[str, object] = {"history": [*checkpoint.history, generation.statistics]}
+        if number == settings.generations - 1:
+            changes["ending"] = _test(Heuristic(tuple(generation.best.split())), settings, scorer)
+        else:
+            changes["parents"] = generation.population
+        now = time.perf_counter()
+        seconds, began = now - began, now
+        kernel = scorer.kernel_seconds - kernel_before
+        timing = Timing(generation=number, wall_seconds=seconds, kernel_seconds=kernel)
+        checkpoint = checkpoint.model_copy(
+            update=changes | {"timings": [*checkpoint.timings, timing]}
+        )
+        directory.save(checkpoint)
+        directory.write_tables(checkpoint)
+        if on_progress:
+            on_progress(
+                Progress(
+                    path=directory.path,
+                    done=number + 1,
+                    generations=settings.generations,
+                    relative_cost=generation.statistics.relative_cost or math.nan,
+                    simulations_a_second=generation.statistics.simulations / seconds,
+                )
+            )
+    return checkpoint
+
+
+def publish(directory: RunDirectory, checkpoint: Checkpoint) -> Run:
+    """Write the files of a finished run."""
+    assert checkpoint.ending is not None
+    run = finished_run(directory.path, checkpoint, checkpoint.ending)
+    directory.write_tables(checkpoint)
+    directory.write_results(run)
+    return run
+
+
+def _finish(
+    directory: RunDirectory,
+    checkpoint: Checkpoint,
+    compute: Compute | None,
+    on_progress: Watcher | None,
+) -> Run:
+    if checkpoint.ending is None:
+        with open_workers(compute) as pool:
+            checkpoint = evolve(directory, checkpoint, Scorer(pool), on_progress)
+    return publish(directory, checkpoint)
+
+
+def _require_vacant(directory: RunDirectory) -> None:
+    if not is_vacant(directory.path):
+        hint = ", or go on with `gphh resume`" if directory.has_checkpoint() else ""
+        raise InputError(f"{directory.path}: already exists; choose another folder{hint}")
+
+
+def _with_generations(checkpoint: Checkpoint, generations: int, path: Path) -> Checkpoint:
+    changed = checkpoint.settings.model_dump() | {"generations": generations}
+    settings = validate(Settings, changed, path)
+    done = len(checkpoint.history)
+    if generations <= done:
+        raise InputError(f"{path}: {done} generations are done; ask for a total of more than that")
+    kept = done - (checkpoint.ending is not None)
+    history, timings = checkpoint.history[:kept], checkpoint.timings[:kept]
+    changes = {"settings": settings, "history": history, "timings": timings, "ending": None}
+    return checkpoint.model_copy(update=changes)
+
+
+def _test(champion: Heuristic, settings: Settings, scorer: Scorer) -> Ending:
+    def stored(scores: Scores) -> list[float | None]:
+        return [cost if math.isfinite(cost) else None for cost in costs(scores)[0].tolist()]
+
+    draws = held_out_draws(settings)
+    baseline = scorer.submit([BASELINE], draws, baseline_rules(settings.rules))
+    scores = scorer.score([compile_tree(nodes(champion))], draws, settings.rules)
+    return Ending(champion=str(champion), costs=stored(scores), baseline_costs=stored(baseline()))

@@ -1,0 +1,113 @@
+"""Champion files, and finding the policies that a user names."""
+
+import os
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+from typing import TypeAlias
+
+from dataset_gen.files import read_text, write_atomic
+from gphh.errors import InputError
+from gphh.fleet.builtin import NAMES, builtin_policy
+from gphh.fleet.policy import Policy
+from gphh.fleet.rules import Rules
+from gphh.heuristic.expression import Heuristic, parse
+from gphh.heuristic.primitives import TERMINALS
+from gphh.validation import Model, read_stored, stored_text, validate
+
+CHAMPION_FILE = "champion.json"
+_VERSION = 1
+_BARE = re.compile(r"\s*(\(|[-+.0-9eE]+\s*$)")
+
+PolicyLike: TypeAlias = Policy | Heuristic | str | os.PathLike[str]
+
+
+class _Champion(Model):
+    heuristic: str
+    rules: Rules
+
+
+def save_policy(policy: Policy, path: str | os.PathLike[str]) -> None:
+    """Write a champion file: the heuristic with its rules."""
+    champion = _Champion(heuristic=str(policy.heuristic), rules=policy.rules)
+    write_atomic(Path(path), stored_text("champion", _VERSION, champion.model_dump()))
+
+
+def load_policies(policies: PolicyLike | Iterable[PolicyLike]) -> list[Policy]:
+    """The policies that one or more descriptions stand for.
+
+    A description is a built-in name, a Lisp expression, a file of expressions (one a line), a
+    champion file, a run directory, or a folder of run directories.
+    """
+    if isinstance(policies, Policy | Heuristic | str | os.PathLike):
+        policies = [policies]
+    return [policy for each in policies for policy in _resolve(each)]
+
+
+def load_policy(policy: PolicyLike) -> Policy:
+    """Like `load_policies`, for a description that must stand for exactly one."""
+    found = _resolve(policy)
+    if len(found) > 1:
+        raise InputError(f"{policy}: holds {len(found)} policies, where one is needed")
+    return found[0]
+
+
+def _resolve(given: PolicyLike) -> list[Policy]:
+    if isinstance(given, Policy):
+        return [given]
+    if isinstance(given, Heuristic):
+        return [Policy(name=str(given), heuristic=given)]
+    if isinstance(given, str):
+        if builtin := builtin_policy(given):
+            return [builtin]
+        exists = os.path.lexists(given)  # Unlike Path, this takes a name of any length.
+        if given.strip().lower() in TERMINALS or (not exists and _BARE.match(given)):
+            return [Policy(name=" ".join(given.split()), heuristic=Heuristic.parse(given))]
+        if not exists:
+            raise InputError(
+                f"{given!r:.80}: no such file or folder, nor an expression such as "
+                f"'(+ insertioncost mado)', nor a built-in policy ({', '.join(NAMES)})"
+            )
+    path = Path(given)
+    name = path.resolve().name if path.name in ("", "..") else path.name
+    if path.is_dir():
+        return _read_folder(path, name)
+    text = read_text(path)
+    if text.lstrip().startswith("{"):
+        return [_read_champion(path, path.resolve().parent.name if name == CHAMPION_FILE else name)]
+    return _read_expressions(path, text)
+
+
+def _read_champion(path: Path, name: str) -> Policy:
+    champion = validate(_Champion, read_stored(path, "champion", _VERSION), path)
+    heuristic = parse(champion.heuristic, f"{path}: heuristic")
+    return Policy(name=name, heuristic=heuristic, rules=champion.rules)
+
+
+def _read_folder(folder: Path, name: str) -> list[Policy]:
+    if (folder / CHAMPION_FILE).exists():
+        return [_read_champion(folder / CHAMPION_FILE, name)]
+    if any(folder.glob("checkpoint*.json")):
+        raise InputError(f"{folder}: this run has no champion yet; finish it with `gphh resume`")
+    files = [*folder.glob(f"*/{CHAMPION_FILE}"), *folder.glob("*/checkpoint*.json")]
+    runs = sorted({file.parent for file in files}, key=lambda run: (len(run.name), run.name))
+    if not runs:
+        raise InputError(f"{folder}: neither a run directory nor a folder of them")
+    return [replace(_read_folder(run, f"{name}/{run.name}")[0], group=name) for run in runs]
+
+
+def _read_expressions(path: Path, text: str) -> list[Policy]:
+    heuristics = {
+        number: parse(code, f"{path}, line {number}")
+        for number, line in enumerate(text.split("\n"), start=1)
+        if (code := re.split("[;#]", line, maxsplit=1)[0]).strip()
+    }
+    if not heuristics:
+        raise InputError(f"{path}: holds no expression; write one a line, such as (insertioncost)")
+    if len(heuristics) == 1:
+        return [Policy(name=path.name, heuristic=heuristics.popitem()[1])]
+    return [
+        Policy(name=f"{path.name}:{number}", heuristic=heuristic, group=path.name)
+        for number, heuristic in heuristics.items()
+    ]

@@ -1,0 +1,1 @@
+"""Generating, simulating and comparing on many cores."""

@@ -1,0 +1,69 @@
+"""Find out whether a cluster's workers run our code, how fast, and to the same result."""
+
+import math
+import time
+from dataclasses import dataclass
+from importlib.metadata import version
+
+from dataset_gen import generate
+from gphh.compute import Compute
+from gphh.fingerprint import fingerprint
+from gphh.fleet.policy_files import load_policy
+from gphh.fleet.simulation import DEFAULT, simulate_all, warm_up
+from gphh.jobs.workers import open_workers
+
+# It uses every function and the costly terminals.
+_PROBE = """(+ (max insertioncost (neg (/ insertionflexibility pickupurgency)))
+    (if4 ado 10.0 (x (pow mido 0.5) (min 2.0 routelength)) (- 10.0 (/ slack timeleft))))"""
+KNOWN_COST = 0.0
+_REPEATS = 200
+
+
+@dataclass(frozen=True, kw_only=True)
+class WorkerCheck:
+    """One worker's answers. If it could not give any, `error` says why.
+
+    Attributes:
+        same_code: Whether its fingerprint is that of this process.
+        agrees: Whether it found the known cost of a fixed simulation.
+    """
+
+    worker: str
+    version: str = ""
+    fingerprint: str = ""
+    simulations_a_second: float = math.nan
+    same_code: bool = False
+    agrees: bool = False
+    error: str = ""
+
+
+def check_cluster(compute: Compute | None = None) -> list[WorkerCheck]:
+    """Run a known simulation on each worker."""
+    with open_workers(compute) as pool:
+        answers = pool.on_each_worker(probe)
+    checks = []
+    for worker, answer in sorted(answers.items()):
+        if isinstance(answer, Exception):
+            checks.append(WorkerCheck(worker=worker, error=str(answer) or repr(answer)))
+            continue
+        release, code, speed, cost = answer
+        checks.append(
+            WorkerCheck(
+                worker=worker,
+                version=release,
+                fingerprint=code,
+                simulations_a_second=speed,
+                same_code=code == fingerprint(),
+                agrees=math.isclose(cost, KNOWN_COST, rel_tol=1e-12),
+            )
+        )
+    return checks
+
+
+def probe() -> tuple[str, str, float, float]:
+    """This process's version, fingerprint, simulations a second, and cost of the known one."""
+    warm_up()
+    policies, scenario = [load_policy(_PROBE)] * _REPEATS, generate("50-20-1", seed=0)
+    start = time.perf_counter()
+    cost = simulate_all(policies, scenario, DEFAULT)[0].cost
+    return version("gphh"), fingerprint(), _REPEATS / (time.perf_counter() - start), cost
