@@ -1,12 +1,23 @@
 """Dask's settings on the clusters that we start. They never reach the caller's own process."""
 
+# Preloads are text, so that a worker without gphh still starts and can be named.
+# Dask remembers its last 100,000 keys, in 27 MB a process; ours never come back.
+_FORGET_KEYS = """
+def dask_setup(server):
+    from dask.utils import key_split
+    from tornado.ioloop import PeriodicCallback
+    PeriodicCallback(key_split.cache_clear, callback_time=10_000).start()
+"""
+# A worker gets its next task only when it has reported the last, so that must not be held.
+_REPORT_AT_ONCE = "def dask_setup(worker): worker.batched_stream.interval = 0"
+
 _SETTINGS = {
     # One task a thread, so that none waits behind a long one while another worker is idle.
     "scheduler.worker-saturation": 1.0,
     # A machine that is switched off says no goodbye, and holds up a whole round until then.
     "scheduler.worker-ttl": "90s",
-    # A worker gets its next task only when it has reported the last, so that must not be held.
-    "worker.preload": ["def dask_setup(worker): worker.batched_stream.interval = 0"],
+    "scheduler.preload": [_FORGET_KEYS],
+    "worker.preload": [_FORGET_KEYS, _REPORT_AT_ONCE],
     # Results are small and fetched at once: there is no memory to manage.
     "scheduler.active-memory-manager.start": False,
     # HTTP is served without TLS, so serve nothing.
