@@ -15,7 +15,7 @@ from deap import gp, tools
 
 from gphh.evolve.settings import Breeding, Settings
 from gphh.heuristic.expression import MAX_SIZE
-from gphh.heuristic.primitives import CONSTANTS, FUNCTIONS, TERMINALS
+from gphh.heuristic.primitives import CONSTANTS, FUNCTIONS, PAPER_TERMINALS
 
 _RANDOM_IN_USE = threading.Lock()
 _TRIES_FOR_A_NEW_TREE = 100
@@ -125,7 +125,7 @@ def _primitives() -> Any:
     primitives = gp.PrimitiveSet("bid", 0)
     for name, function in FUNCTIONS.items():
         primitives.addPrimitive(function.apply, function.arity, name=name)
-    for name in (*TERMINALS, *CONSTANTS):
+    for name in (*PAPER_TERMINALS, *CONSTANTS):
         primitives.addTerminal(name, name=name)
     return primitives
 

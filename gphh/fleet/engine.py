@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dataset_gen import Scenario
+from dataset_gen import Scenario, Stop
+from dataset_gen.limits import HOUR, MINUTE
 from gphh.fleet.kernel import world as layout
 from gphh.fleet.kernel.auction import TICK
 from gphh.fleet.kernel.day import simulate_programs
@@ -14,8 +15,6 @@ from gphh.fleet.kernel.interpreter import BIDDERS
 from gphh.fleet.kernel.world import World
 from gphh.fleet.rules import Rules
 from gphh.heuristic.compiler import FIRST_CONSTANT, Library
-
-HOUR = 3_600_000
 
 
 def run_programs(
@@ -41,19 +40,6 @@ def build_world(
     events: int = 0,
 ) -> World:
     """The kernel's arrays for a scenario, with room for a trace of `events` events."""
-    setup = np.zeros(1, layout.SETUP)[0]
-    setup["day"], setup["vehicles"] = scenario.day, scenario.vehicles
-    setup["pace"] = HOUR / scenario.speed
-    setup["lateness_weight"], setup["route_search"] = rules.lateness_weight, rules.route_search
-    setup["reauctions"] = layout.Reauctions[rules.reauctions.upper()]
-    setup["cut_long_routes"], setup["seed"] = cut, seed
-    # The paper's 8 hours for its day of 4; a shorter day keeps those 4 hours to finish in.
-    setup["time_limit"] = scenario.day + max(scenario.day, 4 * HOUR) if cut else np.inf
-
-    places = [stop for order in scenario.orders for stop in (order.pickup, order.delivery)]
-    numbers = [
-        number for stop in (*places, (*scenario.depot, 0, scenario.day, 0)) for number in stop
-    ]
     orders = np.zeros(len(scenario.orders), layout.ORDER)
     announced = np.array([order.announce for order in scenario.orders], np.float64)
     orders["auction_at"] = np.ceil(announced / TICK) * TICK
@@ -61,18 +47,53 @@ def build_world(
     headers = library.headers
     registers = FIRST_CONSTANT + (headers["constants"] + headers["operations"]).max(initial=0)
     return World(
-        setup=setup,
+        setup=_setup(scenario, rules, seed, cut),
         progress=np.zeros(1, layout.PROGRESS)[0],
-        stops=np.array(numbers, np.float64).view(layout.STOP),
+        stops=_stops(scenario, rules),
         orders=orders,
         vehicles=np.zeros(scenario.vehicles + 1, layout.VEHICLE),
         # Any vehicle may get every stop; memory that no route reaches is never touched. Beyond the
         # stops come the vehicle's own place, the depot, and spares for vectors to run into.
-        routes=np.zeros((scenario.vehicles + 1, len(places) + 2 + POSITIONS), layout.VISIT),
+        routes=np.zeros((scenario.vehicles + 1, 2 * len(orders) + 2 + POSITIONS), layout.VISIT),
         operations=library.operations,
         registers=_aligned_zeros(registers, BIDDERS),
         trace=np.zeros(events, layout.TRACE),
     )
+
+
+def _setup(scenario: Scenario, rules: Rules, seed: int, cut: bool) -> Any:
+    values = {
+        "day": scenario.day,
+        "pace": HOUR / scenario.speed,
+        "vehicles": scenario.vehicles,
+        "lateness_weight": rules.lateness_weight,
+        "reauctions": layout.Reauctions[rules.reauctions.upper()],
+        "route_search": rules.route_search,
+        "hasty": bool(rules.pickup_haste or rules.delivery_haste or rules.home_haste),
+        "sweep_every": round(rules.offer_every * MINUTE) or np.inf,
+        "exchanges": rules.exchanges,
+        "head_start": round(rules.head_start * MINUTE),
+        "home_early": round(rules.home_early * MINUTE),
+        "cut_long_routes": cut,
+        # The paper's 8 hours for its day of 4; a shorter day keeps those 4 hours to finish in.
+        "time_limit": scenario.day + max(scenario.day, 4 * HOUR) if cut else np.inf,
+        "seed": seed,
+    }
+    return np.array([tuple(values[name] for name in layout.SETUP.fields or ())], layout.SETUP)[0]
+
+
+def _stops(scenario: Scenario, rules: Rules) -> NDArray[Any]:
+    places = [stop for order in scenario.orders for stop in (order.pickup, order.delivery)]
+    places.append(Stop(*scenario.depot, open=0, close=scenario.day, service=0))
+    stops = np.zeros(len(places), layout.STOP)
+    for name, column in zip(Stop._fields, zip(*places, strict=True), strict=True):
+        stops[name] = column
+    stops["due"] = stops["close"] + stops["service"] * (rules.lateness_at == "start")
+    stops["haste"][0::2], stops["haste"][1::2] = rules.pickup_haste, rules.delivery_haste
+    stops["haste"][-1] = rules.home_haste
+    last_start = stops["due"] - stops["service"]
+    stops["calm_until"] = np.maximum(stops["open"], last_start - round(rules.haste_margin * MINUTE))
+    return stops
 
 
 def _aligned_zeros(rows: int, columns: int) -> NDArray[np.float64]:

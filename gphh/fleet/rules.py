@@ -22,6 +22,15 @@ class Rules(Model):
     reauctions: Literal["original", "paper", "off"] = "original"
     route_search: bool = False
     lateness_weight: float = Field(default=1.0, ge=0.001, le=1000)
+    lateness_at: Literal["end", "start"] = "end"
+    offer_every: float = Field(default=0.0, ge=0, le=1440)
+    exchanges: bool = False
+    pickup_haste: float = Field(default=0.0, ge=0, le=100)
+    delivery_haste: float = Field(default=0.0, ge=0, le=100)
+    home_haste: float = Field(default=0.0, ge=0, le=100)
+    haste_margin: float = Field(default=1440.0, ge=0, le=1440)
+    head_start: float = Field(default=0.0, ge=0, le=1440)
+    home_early: float = Field(default=0.0, ge=0, le=1440)
 
 
 _NAMED = {"original": Rules()}

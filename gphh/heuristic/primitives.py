@@ -56,9 +56,23 @@ class Terminal(IntEnum):
     TIMELEFT = 10
     SLACK = 11
     ROUTELENGTH = 12
+    # The extended set: in minutes, counts or orders an hour, and always finite.
+    IDLETIME = 13
+    TIMEUNTILFREE = 14
+    PICKUPDISTANCE = 15
+    DELIVERYDISTANCE = 16
+    PICKUPDUE = 17
+    PICKUPDELAY = 18
+    INSERTIONDELAY = 19
+    FREEAFTER = 20
+    FLEXIBILITYGAIN = 21
+    ARRIVALRATE = 22
+    NEIGHBOURS = 23
+    MEANLENGTH = 24
 
 
 TERMINALS = {terminal.name.lower(): terminal for terminal in Terminal}
+PAPER_TERMINALS = tuple(TERMINALS)[: Terminal.IDLETIME]
 CONSTANTS = ("0.0", "1.0", "2.0", "10.0")
 
 

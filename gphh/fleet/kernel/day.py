@@ -2,10 +2,13 @@
 
 import numpy as np
 
-from gphh.fleet.kernel.auction import choose_offer, hold_auction
+from gphh.fleet.kernel.auction import hold_auction
+from gphh.fleet.kernel.bidding import value_of_own
+from gphh.fleet.kernel.exchange import choose_partner, exchange
 from gphh.fleet.kernel.interpreter import load_constants
 from gphh.fleet.kernel.jit import entry, inlined, step
 from gphh.fleet.kernel.movement import advance, end_leg, home_time, park
+from gphh.fleet.kernel.offers import choose_offer, next_in_sweep, next_to_reconsider
 from gphh.fleet.kernel.world import MINUTE, NOBODY, Array, Record, World
 
 _LONG_ROUTE = 40
@@ -27,6 +30,10 @@ def begin_day(world: World) -> None:
     progress.now = progress.travel_time = progress.tardiness = 0.0
     progress.announced = progress.delivered = progress.events = progress.longest_route = 0
     progress.auctions = progress.reauctions = progress.awards = 0
+    progress.sweep_at, progress.sweep_order, progress.oldest_waiting = world.setup.sweep_every, 0, 0
+    progress.surveyed_at, progress.oldest_recent = -1.0, 0
+    for order in world.orders:
+        order.owner = NOBODY
     progress.random_state = world.setup.seed
     for index in range(world.setup.vehicles):
         park(world.setup, world.stops, world.vehicles[index], world.routes[index])
@@ -36,7 +43,7 @@ def begin_day(world: World) -> None:
 def end_day(world: World, completed: bool, outcome: Record) -> None:
     """Book the costs: of the whole day if all auctions were `completed`, or else up to now."""
     setup, progress = world.setup, world.progress
-    last_home = progress.now
+    last_home = max(progress.now, setup.day)
     for index in range(setup.vehicles):
         last_home = max(last_home, home_time(world.vehicles[index], world.routes[index]))
     outcome.finished = completed and last_home <= setup.time_limit
@@ -58,11 +65,11 @@ def _run_auctions(world: World, program: Record) -> bool:
     """Hold every auction of the day. False if the simulation is cut short."""
     setup, progress = world.setup, world.progress
     while True:
-        owner, offer_at = _next_offer(world)
+        owner, offer_at = next_to_reconsider(world)
         order, announce_at = progress.announced, np.inf
         if order < len(world.orders):
             announce_at = world.orders[order].auction_at
-        next_event = min(offer_at, announce_at)
+        next_event = min(offer_at, announce_at, progress.sweep_at)
         watched = setup.cut_long_routes and progress.longest_route > _LONG_ROUTE
         if watched and _hoards_before(world, min(next_event, setup.time_limit)):
             return False
@@ -71,24 +78,21 @@ def _run_auctions(world: World, program: Record) -> bool:
         progress.now = min(next_event, setup.time_limit)
         if next_event > setup.time_limit:
             return False
-        if offer_at <= announce_at:
-            world.vehicles[owner].reconsider_at = np.inf
+        owner_bid, is_sweep = np.nan, False
+        if offer_at == next_event:
             order, owner_bid = choose_offer(world, program, owner)
-        else:
+        elif announce_at == next_event:
             progress.announced += 1
-            owner, owner_bid = NOBODY, np.nan
-        if order != NOBODY:
-            hold_auction(world, program, order, owner, owner_bid)
-
-
-@inlined
-def _next_offer(world: World) -> tuple[int, float]:
-    """The next vehicle to consider a re-auction, and when."""
-    first, earliest = NOBODY, np.inf
-    for index in range(world.setup.vehicles):
-        if world.vehicles[index].reconsider_at < earliest:
-            first, earliest = index, world.vehicles[index].reconsider_at
-    return first, earliest
+        else:
+            order, is_sweep = next_in_sweep(world), True
+        if order == NOBODY:
+            continue
+        owner = world.orders[order].owner
+        if is_sweep:
+            owner_bid = value_of_own(world, program, owner, order)
+        hold_auction(world, program, order, owner, owner_bid)
+        if is_sweep and setup.exchanges:
+            exchange(world, order, choose_partner(world, program, order))
 
 
 @step

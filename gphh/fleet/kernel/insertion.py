@@ -13,7 +13,14 @@ import numpy as np
 from gphh.fleet.kernel import lanes
 from gphh.fleet.kernel.jit import inlined, step
 from gphh.fleet.kernel.lanes import Lanes
-from gphh.fleet.kernel.routes import distance, insert_stop, lateness, schedule, service_start
+from gphh.fleet.kernel.routes import (
+    distance,
+    haste_charge,
+    insert_stop,
+    lateness,
+    schedule,
+    service_start,
+)
 from gphh.fleet.kernel.world import Array, Record
 
 # Costs closer than this (ms) are a tie, which rounding errors must not decide.
@@ -33,11 +40,12 @@ class Insertion(NamedTuple):
 class _Opening(NamedTuple):
     """How a route stands at the first position that a delivery may take."""
 
-    ready: float  # When the vehicle can leave the stop before that position,
+    position: int
+    ready: float  # When the vehicle can leave the stop before it,
     to_delivery: float  # its drive from there to the delivery,
     replaced: float  # and to the visit that is next without the delivery.
     detour: float  # What the pickup has added to the travel time,
-    late: float  # its lateness,
+    charge: float  # the cost of its own lateness and haste,
     rush: float  # and the rush after it.
 
 
@@ -72,20 +80,16 @@ def cheapest(
         rush = start + pickup.service + np.ceil(after.to_pickup) + after.to_go
         if detour + weight * (late + max(rush - after.all_tolerate, 0.0)) >= to_beat:
             continue
-        opening = _Opening(start + pickup.service, direct, after.to_pickup, detour, late, rush)
+        ready, charge = start + pickup.service, weight * late + haste_charge(start, pickup)
+        opening = _Opening(first, ready, direct, after.to_pickup, detour, charge, rush)
         for block in range(first, depot + 1, POSITIONS):
-            cost, drive, delivered = _price_deliveries(
-                route, first, block, depot, delivery, opening, weight
-            )
-            lowest = lanes.least(cost)
+            costs, drives, starts = _price_deliveries(setup, route, depot, delivery, opening, block)
+            lowest = lanes.least(costs)
             if lowest < to_beat:
-                lane = lanes.first_at_most(cost, lowest + TOLERANCE)
-                delivery_start = lanes.pick(delivered, lane) - delivery.service
-                drive_added = lanes.pick(drive, lane)
-                best = Insertion(
-                    first, block + lane, lanes.pick(cost, lane), drive_added, start, delivery_start
-                )
-                to_beat = best.cost - TOLERANCE
+                lane = lanes.first_at_most(costs, lowest + TOLERANCE)
+                cost, drive = lanes.pick(costs, lane), lanes.pick(drives, lane)
+                best = Insertion(first, block + lane, cost, drive, start, lanes.pick(starts, lane))
+                to_beat = cost - TOLERANCE
     return best
 
 
@@ -94,36 +98,29 @@ def cheapest_delivery(
     setup: Record, stops: Array, vehicle: Record, route: Array, order: int, to_beat: float
 ) -> int:
     """The best position for the delivery of an order on board; 0 if none is under `to_beat`."""
-    first, depot, delivery = vehicle.first_free, vehicle.length + 1, stops[2 * order + 1]
-    before = route[first - 1]
-    opening = _Opening(before.end, before.to_delivery, route[first].drive, 0.0, 0.0, 0.0)
-    best, weight = 0, setup.lateness_weight
+    first, depot, delivery = np.int64(vehicle.first_free), vehicle.length + 1, stops[2 * order + 1]
+    before, best = route[first - 1], 0
+    opening = _Opening(
+        int(first), before.end, before.to_delivery, route[first].drive, 0.0, 0.0, 0.0
+    )
     for block in range(first, depot + 1, POSITIONS):
-        cost = _price_deliveries(route, first, block, depot, delivery, opening, weight)[0]
-        lowest = lanes.least(cost)
+        costs = _price_deliveries(setup, route, depot, delivery, opening, block)[0]
+        lowest = lanes.least(costs)
         if lowest < to_beat:
-            best, to_beat = (
-                block + lanes.first_at_most(cost, lowest + TOLERANCE),
-                lowest - TOLERANCE,
-            )
+            best = block + lanes.first_at_most(costs, lowest + TOLERANCE)
+            to_beat = lowest - TOLERANCE
     return best
 
 
 @inlined
 def _price_deliveries(
-    route: Array,
-    first: int,
-    block: int,
-    depot: int,
-    delivery: Record,
-    opening: _Opening,
-    weight: float,
+    setup: Record, route: Array, depot: int, delivery: Record, opening: _Opening, block: int
 ) -> tuple[Lanes, Lanes, Lanes]:
     """Try the delivery at POSITIONS positions from `block` on, all at once and without a branch.
 
-    Returns for each the order's added cost and travel time, and when the delivery ends.
+    Returns for each the order's added cost and travel time, and when the delivery starts.
     """
-    position = block + lanes.indices(POSITIONS)
+    first, position = opening.position, block + lanes.indices(POSITIONS)
     leg = lanes.gather(route, block, "drive", POSITIONS)
     to_go = lanes.gather(route, block, "to_go", POSITIONS)
     onward = lanes.gather(route, block, "to_delivery", POSITIONS)
@@ -135,21 +132,50 @@ def _price_deliveries(
     approach = lanes.if_equal(position, first, opening.to_delivery, approach)
     leg = lanes.if_equal(position, first, opening.replaced, leg)
 
-    delivered = lanes.greater(ready + lanes.ceil(approach), delivery.open) + delivery.service
-    rush = delivered + lanes.ceil(onward) + to_go
-    late = opening.late + lanes.greater(delivered - delivery.close, 0.0)
+    start = lanes.greater(ready + lanes.ceil(approach), delivery.open)
+    rush = start + delivery.service + lanes.ceil(onward) + to_go
+    late = lanes.greater(start + (delivery.service - delivery.due), 0.0)
     for later in range(first, depot + 1):
         felt = lanes.if_less(position, later + 1, rush, opening.rush)
         late = late + lanes.greater(felt - route[later].tolerated, 0.0)
     drive = opening.detour + approach + onward - leg
-    return lanes.if_less(position, depot + 1, drive + weight * late, np.inf), drive, delivered
+    cost = drive + opening.charge + setup.lateness_weight * late
+    if setup.hasty:
+        cost = cost + delivery.haste * lanes.greater(start - delivery.calm_until, 0.0)
+        for later in range(first, depot + 1):
+            felt, visit = lanes.if_less(position, later + 1, rush, opening.rush), route[later]
+            calm = max(visit.start, visit.calm_until) + visit.to_go
+            cost = cost + visit.haste * lanes.greater(felt - calm, 0.0)
+    return lanes.if_less(position, depot + 1, cost, np.inf), drive, start
+
+
+@inlined
+def rushes(stops: Array, route: Array, order: int, best: Insertion) -> tuple[float, float]:
+    """The rush after the pickup of an insertion into a measured route, and after its delivery."""
+    picked = best.pickup_start + stops[2 * order].service
+    delivered = best.delivery_start + stops[2 * order + 1].service
+    first, second = route[best.pickup], route[best.delivery]
+    return (
+        picked + np.ceil(first.to_pickup) + first.to_go,
+        delivered + np.ceil(second.to_delivery) + second.to_go,
+    )
 
 
 @step
-def insert_order(setup: Record, stops: Array, vehicle: Record, route: Array, order: int) -> None:
-    """Insert an order where it costs least."""
+def insert_below(
+    setup: Record, stops: Array, vehicle: Record, route: Array, stop: int, to_beat: float
+) -> bool:
+    """Insert a stop, a pickup with its delivery, where it costs least, if that is < `to_beat`."""
+    order, is_pickup = stop // 2, stop % 2 == 0
     measure(setup, stops, vehicle, route, order)
-    best = cheapest(setup, stops, vehicle, route, order, np.inf)
-    insert_stop(stops, vehicle, route, 2 * order + 1, best.delivery)
-    insert_stop(stops, vehicle, route, 2 * order, best.pickup)
+    if is_pickup:
+        pickup_at, delivery_at = cheapest(setup, stops, vehicle, route, order, to_beat)[:2]
+    else:
+        pickup_at, delivery_at = 0, cheapest_delivery(setup, stops, vehicle, route, order, to_beat)
+    if delivery_at == 0:
+        return False
+    insert_stop(stops, vehicle, route, 2 * order + 1, delivery_at)
+    if is_pickup:
+        insert_stop(stops, vehicle, route, stop, pickup_at)
     schedule(setup, vehicle, route)
+    return True

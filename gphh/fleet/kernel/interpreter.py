@@ -11,7 +11,7 @@ from gphh.fleet.kernel.world import Array, Record
 from gphh.heuristic.compiler import FIRST_CONSTANT
 from gphh.heuristic.primitives import Opcode
 
-BIDDERS = 12  # To a register. The paper's ten vehicles then take three AVX instructions.
+BIDDERS = 16  # To a register. LLVM breaks up vectors whose width is not a power of two.
 
 
 @step

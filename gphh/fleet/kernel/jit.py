@@ -24,12 +24,12 @@ _FLAGS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 def step(function: F) -> F:
     """Compile a function that only other compiled functions call."""
-    return cast(F, numba.njit(no_cpython_wrapper=True, **_FLAGS)(function))
+    return _inner(function, forceinline=False)
 
 
 def inlined(function: F) -> F:
     """Like `step`, for a function in an inner loop, where passing the arrays would cost."""
-    return cast(F, numba.njit(no_cpython_wrapper=True, forceinline=True, **_FLAGS)(function))
+    return _inner(function, forceinline=True)
 
 
 def entry(function: F) -> F:
@@ -53,6 +53,18 @@ def cache_folder() -> Path | None:
     except OSError:
         return None
     return folder
+
+
+def _inner(function: F, *, forceinline: bool) -> F:
+    compiled = numba.njit(no_cpython_wrapper=True, forceinline=forceinline, **_FLAGS)(function)
+    specialise = compiled.get_call_template
+
+    def plain(kind: Any) -> Any:
+        # Left alone, Numba compiles a function anew for each constant and width of integer.
+        return numba.int64 if isinstance(kind, numba.types.Integer) else numba.types.unliteral(kind)
+
+    compiled.get_call_template = lambda kinds, named: specialise(tuple(map(plain, kinds)), named)
+    return cast(F, compiled)
 
 
 class _DiskCache(NullCache):  # type: ignore[misc]

@@ -73,7 +73,7 @@ def end_leg(world: World, index: int, place: Record) -> None:
 def _begin_leg(setup: Record, vehicle: Record, route: Array) -> None:
     here, head = route[0], route[1]
     vehicle.x, vehicle.y, vehicle.leg, vehicle.driven = here.x, here.y, head.drive, 0.0
-    due = head.open if vehicle.length > 0 else setup.day
+    due = head.open - setup.head_start if vehicle.length > 0 else setup.day - setup.home_early
     vehicle.leave = here.end if vehicle.under_way else max(here.end, due - np.ceil(head.drive))
 
 

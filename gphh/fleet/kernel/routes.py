@@ -23,15 +23,22 @@ def service_start(ready: float, drive: float, stop: Record) -> float:
 
 @inlined
 def lateness(end: float, stop: Record) -> float:
-    late: float = max(end - stop.close, 0.0)
+    late: float = max(end - stop.due, 0.0)
     return late
+
+
+@inlined
+def haste_charge(start: float, stop: Record) -> float:
+    charge: float = stop.haste * max(start - stop.calm_until, 0.0)
+    return charge
 
 
 @inlined
 def put_stop(visit: Record, stops: Array, index: int) -> None:
     stop = stops[index]
     visit.x, visit.y, visit.open, visit.close = stop.x, stop.y, stop.open, stop.close
-    visit.service, visit.stop = stop.service, index
+    visit.service, visit.due, visit.stop = stop.service, stop.due, index
+    visit.haste, visit.calm_until = stop.haste, stop.calm_until
 
 
 @step
@@ -47,17 +54,18 @@ def schedule(setup: Record, vehicle: Record, route: Array) -> None:
     for position in range(vehicle.length + 1, 0, -1):
         visit = route[position]
         visit.to_go = to_go + visit.service
-        visit.tolerated = max(visit.end, visit.close) + to_go
+        visit.tolerated = max(visit.end, visit.due) + to_go
         visit.all_tolerate = all_tolerate = min(all_tolerate, visit.tolerated)
         to_go = visit.to_go + np.ceil(visit.drive)
 
 
 @step
 def plan_cost(setup: Record, vehicle: Record, route: Array) -> float:
-    """Travel time plus weighted tardiness and over time, from now on."""
+    """Travel time, weighted tardiness and over time, and the charge for haste, from now on."""
     cost = 0.0
     for visit in route[1 : vehicle.length + 2]:
         cost += visit.drive + setup.lateness_weight * lateness(visit.end, visit)
+        cost += haste_charge(visit.start, visit)
     return cost
 
 
@@ -90,3 +98,22 @@ def copy_route(vehicles: Array, routes: Array, source: int, target: int) -> None
     vehicles[target].first_free = vehicles[source].first_free
     for position in range(vehicles[source].length + 2):
         routes[target, position] = routes[source, position]
+
+
+@inlined
+def draft_without(setup: Record, vehicles: Array, routes: Array, index: int, order: int) -> int:
+    """Make the draft a vehicle's route without an order, and return the draft's index."""
+    draft = len(vehicles) - 1
+    copy_route(vehicles, routes, index, draft)
+    drop_order(vehicles[draft], routes[draft], order)
+    schedule(setup, vehicles[draft], routes[draft])
+    return draft
+
+
+@inlined
+def is_waiting(vehicle: Record, route: Array, order: int) -> bool:
+    """Whether an advanced vehicle has this order, and has not begun to pick it up."""
+    found = False
+    for visit in route[vehicle.first_free : vehicle.length + 1]:
+        found |= visit.stop == 2 * order
+    return found

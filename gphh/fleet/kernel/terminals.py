@@ -1,16 +1,24 @@
-"""The terminals: what a vehicle knows about an order. Only those that a program reads are found."""
+"""The paper's terminals. Only those that a program reads are worked out."""
 
 import numpy as np
 
-from gphh.fleet.kernel.insertion import Insertion, cheapest, measure
+from gphh.fleet.kernel.extended_terminals import (
+    OF_NEW_ROUTE,
+    OF_ROUTE,
+    describe_new_route,
+    describe_route,
+)
+from gphh.fleet.kernel.insertion import Insertion, cheapest, measure, rushes
 from gphh.fleet.kernel.jit import inlined, step
 from gphh.fleet.kernel.routes import distance
 from gphh.fleet.kernel.world import MINUTE, Array, Record
 from gphh.heuristic.primitives import Terminal, mask
 
 _DISTANCES = mask(Terminal.ADO, Terminal.MIDO, Terminal.MADO)
-_FLEXIBILITY = mask(Terminal.INSERTIONFLEXIBILITY)
-_INSERTION = mask(*(terminal for terminal in Terminal if terminal.name.startswith("INSERTION")))
+_FLEXIBILITY = mask(Terminal.INSERTIONFLEXIBILITY, Terminal.FLEXIBILITYGAIN)
+_TARDINESS = mask(Terminal.INSERTIONTARDINESS)
+_PARTS = mask(Terminal.INSERTIONCOST, Terminal.INSERTIONTRAVELTIME, Terminal.INSERTIONOVERTIME)
+_INSERTION = _PARTS | _TARDINESS | _FLEXIBILITY | OF_NEW_ROUTE
 _SLACK = mask(Terminal.SLACK)
 
 # The original mistakes units in `slack`, and so takes a vehicle to drive 3,000 km a millisecond.
@@ -29,25 +37,29 @@ def describe(
     out[Terminal.ROUTELENGTH.value] = vehicle.length
     if needs & _SLACK:
         out[Terminal.SLACK.value] = _slack(setup, vehicle, route) / MINUTE
-    if needs & (_DISTANCES | _INSERTION):
+    if needs & (_DISTANCES | _INSERTION | OF_ROUTE):
         measure(setup, stops, vehicle, route, order)
     if needs & _DISTANCES:
         _distances(vehicle, route, out)
+    if needs & OF_ROUTE:
+        describe_route(setup, stops, vehicle, route, order, out)
     if not needs & _INSERTION:
         return
     best, weight = cheapest(setup, stops, vehicle, route, order, np.inf), setup.lateness_weight
+    rush = rushes(stops, route, order, best)[1]
+    over_time = max(rush - route[vehicle.length + 1].tolerated, 0.0)
+    haste = 0.0
+    if needs & OF_NEW_ROUTE or (setup.hasty and needs & _TARDINESS):
+        haste = describe_new_route(stops, vehicle, route, order, best, out)
+    late = np.rint((best.cost - best.drive - haste) / weight)  # Whole ms, but for rounding.
     out[Terminal.INSERTIONCOST.value] = best.cost / MINUTE
     out[Terminal.INSERTIONTRAVELTIME.value] = best.drive / MINUTE
-    after = route[best.delivery]
-    delivered = best.delivery_start + stops[2 * order + 1].service
-    rush = delivered + np.ceil(after.to_delivery) + after.to_go
-    over_time = max(rush - route[vehicle.length + 1].tolerated, 0.0)
     out[Terminal.INSERTIONOVERTIME.value] = weight * over_time / MINUTE
-    late = np.rint((best.cost - best.drive) / weight)  # Whole milliseconds, but for rounding.
     out[Terminal.INSERTIONTARDINESS.value] = weight * (late - over_time) / MINUTE
     if needs & _FLEXIBILITY:
-        gain = _flexibility_gain(setup, stops, vehicle, route, order, best, rush)
+        gain = _flexibility_gain(setup, stops, vehicle, route, order, best)
         out[Terminal.INSERTIONFLEXIBILITY.value] = gain
+        out[Terminal.FLEXIBILITYGAIN.value] = gain / MINUTE
 
 
 @inlined
@@ -85,18 +97,13 @@ def _latest(
 
 @inlined
 def _flexibility_gain(
-    setup: Record,
-    stops: Array,
-    vehicle: Record,
-    route: Array,
-    order: int,
-    best: Insertion,
-    rush: float,
+    setup: Record, stops: Array, vehicle: Record, route: Array, order: int, best: Insertion
 ) -> float:
     """Flexibility with the order less that without it, in one walk back from the depot."""
     pickup, delivery = stops[2 * order], stops[2 * order + 1]
     direct = distance(pickup, delivery) * setup.pace
     depot, now = route[vehicle.length + 1], route[0].end
+    pickup_rush, rush = rushes(stops, route, order, best)
     home = max(depot.start, rush)
     old_latest, new_latest = max(depot.close, depot.start), max(depot.close, home)
     gain: float = (new_latest - home) - (old_latest - depot.start)
@@ -108,9 +115,7 @@ def _flexibility_gain(
                 best.delivery_start, delivery, after.to_delivery, close, new_latest
             )
             gain += new_latest - best.delivery_start
-            drive, close = visit.to_delivery, delivery.close
-            onward = route[best.pickup]
-            rush = best.pickup_start + pickup.service + np.ceil(onward.to_pickup) + onward.to_go
+            drive, close, rush = visit.to_delivery, delivery.close, pickup_rush
         if position + 1 == best.pickup:
             drive = direct if best.pickup == best.delivery else after.to_pickup
             new_latest = _latest(best.pickup_start, pickup, drive, close, new_latest)

@@ -40,6 +40,11 @@ SETUP = record(
     lateness_weight="f8",
     reauctions="i8",
     route_search="?",
+    hasty="?",  # Whether any stop has a `haste`.
+    sweep_every="f8",  # Infinite if waiting orders are not offered again.
+    exchanges="?",
+    head_start="f8",
+    home_early="f8",
     cut_long_routes="?",
     time_limit="f8",
     seed="u8",
@@ -52,6 +57,14 @@ PROGRESS = record(
     auctions="i8",
     reauctions="i8",
     awards="i8",
+    sweep_at="f8",  # When the next or present sweep over the waiting orders is due,
+    sweep_order="i8",  # the order that it looks at next,
+    oldest_waiting="i8",  # and the first that may still be waiting.
+    surveyed_at="f8",  # When the fleet's figures below were found,
+    surveyed_changes="i8",  # and after how many announcements and awards.
+    oldest_recent="i8",  # The first order that counts for the arrival rate.
+    arrival_rate="f8",
+    mean_length="f8",
     travel_time="f8",
     tardiness="f8",
     longest_route="i8",  # At least as long as any route.
@@ -61,10 +74,20 @@ PROGRESS = record(
 
 # Order k has the stops 2k (pickup) and 2k + 1 (delivery). The depot is the last, with the window
 # [0, day], so that over time is the tardiness of the depot.
-STOP = record(x="f8", y="f8", open="f8", close="f8", service="f8")
+STOP = record(
+    x="f8",
+    y="f8",
+    open="f8",
+    close="f8",
+    service="f8",
+    due="f8",  # A service that ends after this is late.
+    haste="f8",  # What a plan is charged for each millisecond by which the start follows
+    calm_until="f8",  # this moment.
+)
 
 ORDER = record(
     auction_at="f8",
+    owner="i8",
     last_auction="f8",
     last_kept="f8",  # When its owner last won it back.
     award="i8",  # How many awards came before the one to its owner.
@@ -80,6 +103,9 @@ VISIT = record(
     open="f8",
     close="f8",
     service="f8",
+    due="f8",
+    haste="f8",
+    calm_until="f8",
     drive="f8",  # From the visit before.
     start="f8",
     end="f8",
