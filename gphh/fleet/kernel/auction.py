@@ -32,7 +32,9 @@ def hold_auction(world: World, program: Record, order: int, owner: int, owner_bi
             describe_bidder(world, program, first + lane, order, lane)
         evaluate(world, program, bidders)
         for index in range(first, first + bidders):
-            fleet[index].bid = owner_bid if index == owner else bid_in(world, program, index - first)
+            fleet[index].bid = (
+                owner_bid if index == owner else bid_in(world, program, index - first)
+            )
             note(world, Event.BID, index, order, fleet[index].bid)
     winner = lowest_bidder(fleet, owner, world.progress)
     award(world, order, owner, winner, fleet[winner].bid)

@@ -98,11 +98,9 @@ def cheapest_delivery(
     setup: Record, stops: Array, vehicle: Record, route: Array, order: int, to_beat: float
 ) -> int:
     """The best position for the delivery of an order on board; 0 if none is under `to_beat`."""
-    first, depot, delivery = np.int64(vehicle.first_free), vehicle.length + 1, stops[2 * order + 1]
+    first, depot, delivery = vehicle.first_free, vehicle.length + 1, stops[2 * order + 1]
     before, best = route[first - 1], 0
-    opening = _Opening(
-        int(first), before.end, before.to_delivery, route[first].drive, 0.0, 0.0, 0.0
-    )
+    opening = _Opening(first, before.end, before.to_delivery, route[first].drive, 0.0, 0.0, 0.0)
     for block in range(first, depot + 1, POSITIONS):
         costs = _price_deliveries(setup, route, depot, delivery, opening, block)[0]
         lowest = lanes.least(costs)

@@ -116,8 +116,8 @@ VISIT = record(
 )
 
 VEHICLE = record(
-    length="u4",  # Stops in the route. Unsigned, which spares the checks for negative indices.
-    first_free="u4",  # The first position that may change: 2 during a service, else 1.
+    length="i8",  # Stops in the route.
+    first_free="i8",  # The first position that may change: 2 during a service, else 1.
     x="f8",  # Where the present leg begins,
     y="f8",
     leave="f8",  # when,
