@@ -1,5 +1,7 @@
 """The `gphh` command. Each command imports what it needs only when it runs, to start fast."""
 
+import gc
+
 import typer
 
 from gphh.cli import cluster, compare, experiment, export, generate, plot, resume, simulate, train
@@ -44,5 +46,10 @@ def _options(
 
 
 def main() -> None:
-    with clean_ending():
-        app(prog_name="gphh")
+    # Imports make a great many objects that live to the end; the collector need not keep looking.
+    gc.set_threshold(100_000)
+    try:
+        with clean_ending():
+            app(prog_name="gphh")
+    finally:
+        gc.freeze()

@@ -69,11 +69,9 @@ def _setup(scenario: Scenario, rules: Rules, seed: int, cut: bool) -> Any:
         "lateness_weight": rules.lateness_weight,
         "reauctions": layout.Reauctions[rules.reauctions.upper()],
         "route_search": rules.route_search,
-        "hasty": bool(rules.pickup_haste or rules.delivery_haste or rules.home_haste),
+        "hasty": bool(rules.pickup_haste or rules.delivery_haste),
         "sweep_every": round(rules.offer_every * MINUTE) or np.inf,
         "exchanges": rules.exchanges,
-        "head_start": round(rules.head_start * MINUTE),
-        "home_early": round(rules.home_early * MINUTE),
         "cut_long_routes": cut,
         # The paper's 8 hours for its day of 4; a shorter day keeps those 4 hours to finish in.
         "time_limit": scenario.day + max(scenario.day, 4 * HOUR) if cut else np.inf,
@@ -89,10 +87,7 @@ def _stops(scenario: Scenario, rules: Rules) -> NDArray[Any]:
     for name, column in zip(Stop._fields, zip(*places, strict=True), strict=True):
         stops[name] = column
     stops["due"] = stops["close"] + stops["service"] * (rules.lateness_at == "start")
-    stops["haste"][0::2], stops["haste"][1::2] = rules.pickup_haste, rules.delivery_haste
-    stops["haste"][-1] = rules.home_haste
-    last_start = stops["due"] - stops["service"]
-    stops["calm_until"] = np.maximum(stops["open"], last_start - round(rules.haste_margin * MINUTE))
+    stops["haste"][:-1:2], stops["haste"][1::2] = rules.pickup_haste, rules.delivery_haste
     return stops
 
 

@@ -27,10 +27,6 @@ class Rules(Model):
     exchanges: bool = False
     pickup_haste: float = Field(default=0.0, ge=0, le=100)
     delivery_haste: float = Field(default=0.0, ge=0, le=100)
-    home_haste: float = Field(default=0.0, ge=0, le=100)
-    haste_margin: float = Field(default=1440.0, ge=0, le=1440)
-    head_start: float = Field(default=0.0, ge=0, le=1440)
-    home_early: float = Field(default=0.0, ge=0, le=1440)
 
 
 _NAMED = {"original": Rules()}

@@ -43,7 +43,7 @@ def begin_day(world: World) -> None:
 def end_day(world: World, completed: bool, outcome: Record) -> None:
     """Book the costs: of the whole day if all auctions were `completed`, or else up to now."""
     setup, progress = world.setup, world.progress
-    last_home = max(progress.now, setup.day)
+    last_home = progress.now
     for index in range(setup.vehicles):
         last_home = max(last_home, home_time(world.vehicles[index], world.routes[index]))
     outcome.finished = completed and last_home <= setup.time_limit

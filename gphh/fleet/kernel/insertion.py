@@ -139,11 +139,10 @@ def _price_deliveries(
     drive = opening.detour + approach + onward - leg
     cost = drive + opening.charge + setup.lateness_weight * late
     if setup.hasty:
-        cost = cost + delivery.haste * lanes.greater(start - delivery.calm_until, 0.0)
-        for later in range(first, depot + 1):
+        cost = cost + delivery.haste * (start - delivery.open)
+        for later in range(first, depot):
             felt, visit = lanes.if_less(position, later + 1, rush, opening.rush), route[later]
-            calm = max(visit.start, visit.calm_until) + visit.to_go
-            cost = cost + visit.haste * lanes.greater(felt - calm, 0.0)
+            cost = cost + visit.haste * lanes.greater(felt - (visit.start + visit.to_go), 0.0)
     return lanes.if_less(position, depot + 1, cost, np.inf), drive, start
 
 

@@ -82,7 +82,9 @@ class _DiskCache(NullCache):  # type: ignore[misc]
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
-            if (compiled := self._store.load_overload(signature, context)) is not None:
+            # The public method first imports all that compiling needs, which takes half a second.
+            load = getattr(self._store, "_load_overload", self._store.load_overload)
+            if (compiled := load(signature, context)) is not None:
                 return compiled
         except Exception:
             with suppress(OSError):

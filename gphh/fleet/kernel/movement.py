@@ -37,7 +37,7 @@ def advance(world: World, index: int) -> None:
     head.drive = vehicle.leg - vehicle.driven
     if vehicle.length == 0:
         head.start = head.end = now + np.ceil(head.drive)
-        head.tolerated = head.all_tolerate = max(head.end, head.close)
+        head.tolerated = head.all_tolerate = max(head.end, head.due)
     else:
         vehicle.under_way |= now > vehicle.leave
         vehicle.first_free = 1 + (head.start < now)
@@ -73,7 +73,7 @@ def end_leg(world: World, index: int, place: Record) -> None:
 def _begin_leg(setup: Record, vehicle: Record, route: Array) -> None:
     here, head = route[0], route[1]
     vehicle.x, vehicle.y, vehicle.leg, vehicle.driven = here.x, here.y, head.drive, 0.0
-    due = head.open - setup.head_start if vehicle.length > 0 else setup.day - setup.home_early
+    due = head.open if vehicle.length > 0 else setup.day
     vehicle.leave = here.end if vehicle.under_way else max(here.end, due - np.ceil(head.drive))
 
 

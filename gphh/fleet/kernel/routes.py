@@ -29,7 +29,7 @@ def lateness(end: float, stop: Record) -> float:
 
 @inlined
 def haste_charge(start: float, stop: Record) -> float:
-    charge: float = stop.haste * max(start - stop.calm_until, 0.0)
+    charge: float = stop.haste * (start - stop.open)
     return charge
 
 
@@ -37,8 +37,7 @@ def haste_charge(start: float, stop: Record) -> float:
 def put_stop(visit: Record, stops: Array, index: int) -> None:
     stop = stops[index]
     visit.x, visit.y, visit.open, visit.close = stop.x, stop.y, stop.open, stop.close
-    visit.service, visit.due, visit.stop = stop.service, stop.due, index
-    visit.haste, visit.calm_until = stop.haste, stop.calm_until
+    visit.service, visit.due, visit.haste, visit.stop = stop.service, stop.due, stop.haste, index
 
 
 @step

@@ -43,8 +43,6 @@ SETUP = record(
     hasty="?",  # Whether any stop has a `haste`.
     sweep_every="f8",  # Infinite if waiting orders are not offered again.
     exchanges="?",
-    head_start="f8",
-    home_early="f8",
     cut_long_routes="?",
     time_limit="f8",
     seed="u8",
@@ -81,8 +79,7 @@ STOP = record(
     close="f8",
     service="f8",
     due="f8",  # A service that ends after this is late.
-    haste="f8",  # What a plan is charged for each millisecond by which the start follows
-    calm_until="f8",  # this moment.
+    haste="f8",  # What a plan is charged for each millisecond from the opening to the start.
 )
 
 ORDER = record(
@@ -105,7 +102,6 @@ VISIT = record(
     service="f8",
     due="f8",
     haste="f8",
-    calm_until="f8",
     drive="f8",  # From the visit before.
     start="f8",
     end="f8",
