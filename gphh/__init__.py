@@ -19,16 +19,20 @@ if TYPE_CHECKING:
     from gphh.evolve.run import Run
     from gphh.evolve.settings import Settings, load_settings
     from gphh.evolve.training import Progress, load_run, resume, train
+    from gphh.fleet.champion_file import save_policy
+    from gphh.fleet.conditions import Conditions, RealTime
     from gphh.fleet.policy import Policy
-    from gphh.fleet.policy_files import load_policies, load_policy, save_policy
+    from gphh.fleet.policy_files import load_policies, load_policy
     from gphh.fleet.result import Result
     from gphh.fleet.rules import Rules
-    from gphh.fleet.simulation import Conditions, simulate, trace
+    from gphh.fleet.simulation import simulate, trace
     from gphh.heuristic.exports import export
     from gphh.heuristic.expression import Heuristic
+    from gphh.heuristic.graph import simplify
     from gphh.jobs.check import WorkerCheck, check_cluster
     from gphh.jobs.comparison import Report, compare
     from gphh.jobs.evaluation import evaluate
+    from gphh.jobs.explanation import Explanation, explain
     from gphh.jobs.generation import generate_files
 
 _MODULES = {
@@ -43,16 +47,20 @@ _MODULES = {
     "evolve.run": ("Run",),
     "evolve.settings": ("Settings", "load_settings"),
     "evolve.training": ("Progress", "load_run", "resume", "train"),
+    "fleet.champion_file": ("save_policy",),
+    "fleet.conditions": ("Conditions", "RealTime"),
     "fleet.policy": ("Policy",),
-    "fleet.policy_files": ("load_policies", "load_policy", "save_policy"),
+    "fleet.policy_files": ("load_policies", "load_policy"),
     "fleet.result": ("Result",),
     "fleet.rules": ("Rules",),
-    "fleet.simulation": ("Conditions", "simulate", "trace"),
+    "fleet.simulation": ("simulate", "trace"),
     "heuristic.exports": ("export",),
     "heuristic.expression": ("Heuristic",),
+    "heuristic.graph": ("simplify",),
     "jobs.check": ("WorkerCheck", "check_cluster"),
     "jobs.comparison": ("Report", "compare"),
     "jobs.evaluation": ("evaluate",),
+    "jobs.explanation": ("Explanation", "explain"),
     "jobs.generation": ("generate_files",),
 }
 
@@ -63,10 +71,12 @@ __all__ = [
     "Conditions",
     "Estimate",
     "Experiment",
+    "Explanation",
     "Heuristic",
     "InputError",
     "Policy",
     "Progress",
+    "RealTime",
     "Report",
     "Result",
     "Rules",
@@ -78,6 +88,7 @@ __all__ = [
     "compare",
     "estimate_experiment",
     "evaluate",
+    "explain",
     "export",
     "generate_files",
     "load_policies",
@@ -92,6 +103,7 @@ __all__ = [
     "resume_experiment",
     "run_experiment",
     "save_policy",
+    "simplify",
     "simulate",
     "trace",
     "train",

@@ -24,7 +24,7 @@ def fingerprint() -> str:
     """Changes with any of the code that a worker runs: the kernel, the generator and breeding."""
     folders = [Path(dataset_gen.__file__).parent]
     folders += [_PACKAGE / name for name in ("heuristic", "fleet", "evolve", "jobs")]
-    sources = [path for folder in folders for path in sorted(folder.glob("*.py"))]
+    sources = [path for folder in folders for path in sorted(folder.rglob("*.py"))]
     return _digest(sources, kernel_hash())
 
 

@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import pandas as pd
 
@@ -59,8 +59,13 @@ class _Event(NamedTuple):
         return self.start, self.end, self.row
 
 
-def check_trace(scenario: Scenario, trace: pd.DataFrame) -> CheckedTrace:
-    """Check that a fleet could really have done this, and recompute what it cost."""
+def check_trace(
+    scenario: Scenario, trace: pd.DataFrame, *, lateness_at: Literal["end", "start"] = "end"
+) -> CheckedTrace:
+    """Check that a fleet could really have done this, and recompute what it cost.
+
+    `lateness_at` is the rule of that name that the fleet ran under.
+    """
     if missing := [column for column in _COLUMNS if column not in trace]:
         raise InputError(f"the trace lacks the columns {', '.join(missing)}")
     problems: list[str] = []
@@ -86,8 +91,9 @@ def check_trace(scenario: Scenario, trace: pd.DataFrame) -> CheckedTrace:
     for index, order in enumerate(scenario.orders):
         events = by_order[index]
         problems += (f"order {index}: {text}" for text in _order_problems(order, events))
-        services = (event for event in events if event.kind in _SERVICES)
-        tardiness += sum(max(0.0, event.end - _stop(order, event).close) for event in services)
+        for event in (event for event in events if event.kind in _SERVICES):
+            served = event.start if lateness_at == "start" else event.end
+            tardiness += max(0.0, served - _stop(order, event).close)
     parts = (travel / _MINUTE, tardiness / _MINUTE, over_time / _MINUTE)
     return CheckedTrace(tuple(problems), *parts, cost=sum(parts))
 

@@ -24,7 +24,7 @@ from gphh.analysis.figures import (
 from gphh.analysis.names import counted
 from gphh.errors import InputError
 
-__all__ = ["plot_convergence", "plot_experiment", "save_figure"]
+__all__ = ["plot_archive", "plot_convergence", "plot_experiment", "save_figure"]
 
 
 def plot_convergence(history: pd.DataFrame) -> Figure:
@@ -64,6 +64,19 @@ def plot_convergence(history: pd.DataFrame) -> Figure:
             fontsize=9,
             columnspacing=1.2,
         )
+    return figure
+
+
+def plot_archive(archive: pd.DataFrame) -> Figure:
+    """What size buys: the best cost at each size, and the champion, which is the last row."""
+    figure = new_figure(7, 4.2)
+    axes = figure.subplots()
+    front, champion = archive.iloc[:-1], archive.iloc[-1]
+    axes.step(front["size"], front["cost"], "o-", where="post", color=INK, label="best of its size")
+    axes.plot(champion["size"], champion["cost"], "*", color=colour(1), ms=15, label="champion")
+    style_axes(axes, title="Cost on validation scenarios", x="nodes", y="minutes per order")
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.legend(frameon=False)
     return figure
 
 

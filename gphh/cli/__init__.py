@@ -4,7 +4,18 @@ import gc
 
 import typer
 
-from gphh.cli import cluster, compare, experiment, export, generate, plot, resume, simulate, train
+from gphh.cli import (
+    cluster,
+    compare,
+    experiment,
+    explain,
+    export,
+    generate,
+    plot,
+    resume,
+    simulate,
+    train,
+)
 from gphh.cli.endings import clean_ending
 
 app = typer.Typer(
@@ -21,6 +32,7 @@ for _command in (
     generate.generate,
     simulate.simulate,
     compare.compare,
+    explain.explain,
     export.export,
     plot.plot,
 ):

@@ -17,14 +17,17 @@ if TYPE_CHECKING:
 
 def export(
     policy: OnePolicy,
-    file_format: Annotated[str, Option("--format", help="lisp, python, dot or svg.")] = "lisp",
+    file_format: Annotated[
+        str, Option("--format", help="lisp, infix, python, dot or svg.")
+    ] = "lisp",
     out: Annotated[Path | None, Option(metavar="FILE", help="[default: standard output]")] = None,
 ) -> None:
-    """Write a champion's heuristic as Lisp, a Python module, a Graphviz graph or a picture."""
+    """Write a champion's heuristic as Lisp, a formula, a Python module, a graph or a picture."""
     import gphh
     from dataset_gen.files import write_atomic
+    from gphh.fleet.policy import heuristic_of
 
-    text = gphh.export(gphh.load_policy(policy).heuristic, file_format)
+    text = gphh.export(heuristic_of(gphh.load_policy(policy)), file_format)
     if out is None:
         print(text, end="")
     else:

@@ -13,8 +13,8 @@ from typer import Argument, Option
 
 if TYPE_CHECKING:
     from gphh.compute import Compute
+    from gphh.fleet.conditions import Conditions
     from gphh.fleet.policy import Policy
-    from gphh.fleet.simulation import Conditions
 
 Command = Callable[..., None]
 PolicyReader = Callable[[list[str]], "list[Policy]"]
@@ -89,16 +89,36 @@ def with_conditions(
     cut: Annotated[
         bool, Option(help="Stop a simulation that hoards orders or runs far past the day.")
     ] = True,
+    realtime: Annotated[
+        bool, Option("--realtime", help="Let the world go on while agents compute.")
+    ] = False,
+    slots: Annotated[
+        int | None, Option(help="Real time: computations at once in the fleet.  [default: 3]")
+    ] = None,
+    bid_delay: Annotated[
+        float | None, Option(metavar="MS", help="Real time: added to each bid.")
+    ] = None,
+    latency: Annotated[
+        float | None, Option(metavar="MS", help="Real time: a fixed time for each computation.")
+    ] = None,
+    pace: Annotated[
+        float | None, Option(metavar="SPEED-UP", help="Real time: keep to the wall clock.")
+    ] = None,
 ) -> Conditions:
-    from gphh.fleet.simulation import Conditions
+    from gphh.errors import InputError
+    from gphh.fleet.conditions import Conditions, RealTime
 
-    return Conditions(seed=seed, cut=cut)
+    options = {"slots": slots, "bid_delay": bid_delay, "latency": latency, "pace": pace}
+    given: dict[str, Any] = {name: value for name, value in options.items() if value is not None}
+    if given and not realtime:
+        raise InputError(f"--{next(iter(given)).replace('_', '-')} needs --realtime; add that")
+    return Conditions(seed=seed, cut=cut, realtime=RealTime(**given) if realtime else None)
 
 
 @_option_group("read_policies")
 def with_rules(
     rules: Annotated[
-        str | None, Option(metavar="NAME", help="Run under these rules, not each policy's own.")
+        str | None, Option(metavar="NAME", help="original or improved, not each policy's own.")
     ] = None,
     rule: Annotated[
         list[str] | None, Option(metavar="KEY=VALUE", help="Change one rule: route_search=true.")

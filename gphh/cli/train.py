@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 def train(
     compute: Compute,
     preset: Annotated[
-        str | None, Option(help="quick, standard or paper.  [default: standard]")
+        str | None, Option(help="quick, standard, paper or best.  [default: standard]")
     ] = None,
     classes: Annotated[
         str | None, Option("--class", help="Such as 50-20-1, several with commas, or mixed.")
@@ -33,9 +33,12 @@ def train(
     generations: Annotated[int | None, Option(help="How many are bred.")] = None,
     seed: Annotated[int | None, Option(help="Decides the trees and the scenarios.")] = None,
     sampling: Annotated[str | None, Option(help="racing or full.")] = None,
-    rules: Annotated[str | None, Option(metavar="NAME", help="The rules to train under.")] = None,
+    rules: Annotated[str | None, Option(metavar="NAME", help="original or improved.")] = None,
     rule: Annotated[
         list[str] | None, Option(metavar="KEY=VALUE", help="Change one rule: route_search=true.")
+    ] = None,
+    initial: Annotated[
+        list[str] | None, Option(metavar="POLICY", help="Put these in the first generation.")
     ] = None,
     out: Annotated[
         Path | None, Option(metavar="RUN", help="The run directory.  [default: a new one in runs/]")
@@ -44,6 +47,7 @@ def train(
     """Evolve a champion, and test it against cheapest insertion."""
     import gphh
     from gphh.evolve.run_directory import RunDirectory
+    from gphh.fleet.policy import heuristic_of
     from gphh.fleet.rules import named_rules
 
     given = {
@@ -52,6 +56,7 @@ def train(
         "generations": generations,
         "seed": seed,
         "sampling": sampling,
+        "initial": initial and [str(heuristic_of(each)) for each in gphh.load_policies(initial)],
         "rules": ({} if rules is None else named_rules(rules)) | assignments("--rule", rule),
     }
     changes = {name: value for name, value in given.items() if value is not None}
@@ -70,6 +75,8 @@ def print_run(run: Run) -> None:
         print(
             f"  {name:<10}{f'{mean:.3f}' if mean < float('inf') else 'a simulation was cut short'}"
         )
+    if run.settings.rules != type(run.settings.rules)():
+        print("Insertion ran under the rules that this run was trained under.")
     if max(test.mean_a, test.mean_b) < float("inf"):
         change = test.mean_a / test.mean_b - 1
         print(

@@ -5,9 +5,13 @@ import json
 from pathlib import Path
 from typing import Any
 
+from pydantic import Field
+
 from gphh.errors import InputError
+from gphh.evolve.archive import Entry
 from gphh.evolve.generation import Population, Statistics
 from gphh.evolve.settings import Settings
+from gphh.fleet.rules import Rules
 from gphh.validation import Model, read_stored, validate
 
 _VERSION = 1
@@ -25,6 +29,8 @@ class Ending(Model):
     """The champion, and its costs per order on the test scenarios; None where a run was cut."""
 
     champion: str
+    rules: Rules
+    front: list[Entry]  # The archive's best, scored anew.
     costs: list[float | None]
     baseline_costs: list[float | None]
 
@@ -33,13 +39,14 @@ class Checkpoint(Model):
     """A run between two generations.
 
     No random state is kept, since each generation seeds its own. The last generation meets more
-    scenarios than it would in a longer run, so `parents` stays at the one before: generations that
-    are added later start from there, and give what that longer run would have given.
+    scenarios than it would in a longer run, so `parents` and `archive` stay at the one before.
+    Generations that are added later start from there, and give what that longer run would give.
     """
 
     settings: Settings
     fingerprint: str
     parents: Population | None = None
+    archive: list[Entry] = Field(default=[])
     history: list[Statistics]
     timings: list[Timing]
     ending: Ending | None = None

@@ -8,12 +8,12 @@ import numpy as np
 from gphh.evolve import breeding
 from gphh.evolve.sampling import Indices, sampling_for
 from gphh.evolve.schedule import generation_draws
-from gphh.evolve.scoring import PARTS, Scorer, Scores, costs
+from gphh.evolve.scoring import PARTS, Scorer, Scores, mean_cost, with_size_pressure
 from gphh.evolve.settings import Settings
 from gphh.fleet.builtin import INSERTION
 from gphh.fleet.rules import Rules
 from gphh.heuristic.compiler import Program, compile_tree
-from gphh.heuristic.expression import nodes
+from gphh.heuristic.expression import MAX_SIZE, nodes
 from gphh.validation import Model
 
 BASELINE = compile_tree(nodes(INSERTION))
@@ -63,15 +63,21 @@ def run_generation(
     baseline = scorer.submit([BASELINE], draws, baseline_rules(settings.rules))  # Meanwhile.
     (brood,) = broods
 
+    pressure, sizes = settings.breeding.size_pressure, np.full(len(brood.programs), MAX_SIZE)
+    np.minimum.at(sizes, brood.program_of, brood.sizes)
+
     def trial(contenders: Indices, scenarios: slice) -> Scores:
         programs = [brood.programs[index] for index in contenders]
-        return scorer.score(programs, draws[scenarios], settings.rules)
+        scores = scorer.score(programs, draws[scenarios], settings.rules)
+        return with_size_pressure(scores, sizes[contenders], pressure)
 
     ranking = sampling_for(settings, number).rank(trial, len(brood.programs), len(draws))
-    ranks = ranking.ranks[brood.program_of].tolist()
-    best = int(np.lexsort((brood.sizes, ranks))[0])
-    scores = ranking.best[brood.program_of[best]]
-    best_cost, baseline_cost = _mean_cost(scores), _mean_cost(baseline()[0])
+    order = np.lexsort(np.stack([brood.sizes, ranking.ranks[brood.program_of]]))
+    # Under size pressure, the smaller of two trees for one program ranks higher.
+    ranks = (np.argsort(order) if pressure else ranking.ranks[brood.program_of]).tolist()
+    best = int(order[0])
+    scores = ranking.finalists[brood.program_of[best]]
+    best_cost, baseline_cost = known(mean_cost(scores)), known(mean_cost(baseline()[0]))
     parts = {f"best_{part}": best_cost and math.fsum(scores[part]) / len(draws) for part in PARTS}
     statistics = Statistics(
         generation=number,
@@ -94,9 +100,9 @@ def baseline_rules(rules: Rules) -> Rules:
     return rules.model_copy(update={"lateness_weight": 1.0})
 
 
-def _mean_cost(scores: Scores) -> float | None:
-    mean = math.fsum(costs(scores)) / len(scores)
-    return mean if math.isfinite(mean) else None
+def known(cost: float) -> float | None:
+    """A cost as it is stored: None if a run was cut."""
+    return cost if math.isfinite(cost) else None
 
 
 def _breed(task: tuple[Settings, int, Population | None]) -> _Brood:

@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from gphh.evolve.archive import Entry
 from gphh.evolve.checkpoint import Checkpoint, Ending
 from gphh.evolve.generation import Statistics
 from gphh.evolve.settings import Settings
 from gphh.fleet.policy import Policy
 from gphh.heuristic.expression import parse
+from gphh.validation import Model
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -30,6 +33,8 @@ class Run:
         test: The champion (a) against insertion (b) under those rules, in cost per order, on
             scenarios that training never met. A mean is infinite if a simulation was cut short.
         test_scenarios: How many those were.
+        archive: With `refinement.archive`, the `size`, validation `cost` and `heuristic` of each
+            tree that no smaller one beats. The champion is the last row.
     """
 
     path: Path
@@ -38,6 +43,7 @@ class Run:
     history: pd.DataFrame
     test: Comparison
     test_scenarios: int
+    archive: pd.DataFrame
 
 
 def finished_run(path: Path, checkpoint: Checkpoint, ending: Ending) -> Run:
@@ -51,17 +57,16 @@ def finished_run(path: Path, checkpoint: Checkpoint, ending: Ending) -> Run:
     return Run(
         path=path,
         settings=checkpoint.settings,
-        champion=Policy(
-            name=path.resolve().name, heuristic=heuristic, rules=checkpoint.settings.rules
-        ),
-        history=_frame(checkpoint.history),
+        champion=Policy(name=path.resolve().name, heuristic=heuristic, rules=ending.rules),
+        history=_frame(Statistics, checkpoint.history),
         test=compare_samples(*samples),
         test_scenarios=len(ending.costs),
+        archive=_frame(Entry, ending.front),
     )
 
 
-def _frame(history: list[Statistics]) -> pd.DataFrame:
+def _frame(kind: type[Model], models: Sequence[Model]) -> pd.DataFrame:
     import pandas as pd
 
-    rows = [{k: math.nan if v is None else v for k, v in dict(row).items()} for row in history]
-    return pd.DataFrame(rows)
+    rows = [{k: math.nan if v is None else v for k, v in dict(row).items()} for row in models]
+    return pd.DataFrame(rows, columns=list(kind.model_fields))

@@ -15,7 +15,7 @@ from gphh.errors import InputError, NewerFormatError
 from gphh.evolve.checkpoint import Checkpoint, Timing, checkpoint_text, read_checkpoint
 from gphh.evolve.generation import Statistics
 from gphh.evolve.run import Run
-from gphh.fleet.policy_files import CHAMPION_FILE, save_policy
+from gphh.fleet.champion_file import CHAMPION_FILE, save_policy
 from gphh.validation import Model, stored_text
 
 _LOG = logging.getLogger("gphh")
@@ -75,7 +75,7 @@ class RunDirectory:
         self._write_table("timing.csv", Timing, checkpoint.timings)
 
     def write_results(self, run: Run) -> None:
-        from gphh.analysis.convergence import plot_convergence, save_figure
+        from gphh.analysis.convergence import plot_archive, plot_convergence, save_figure
 
         save_policy(run.champion, self.path / CHAMPION_FILE)
         figures = {
@@ -88,6 +88,10 @@ class RunDirectory:
         known = {name: value if math.isfinite(value) else None for name, value in figures.items()}
         write_atomic(self.path / "test.json", stored_text("test", 1, known))
         save_figure(plot_convergence(run.history), self.path / "convergence.png")
+        if not run.archive.empty:
+            rows = run.archive.itertuples(index=False)
+            write_atomic(self.path / "archive.csv", csv_text(list(run.archive.columns), rows))
+            save_figure(plot_archive(run.archive), self.path / "archive.png")
 
     def _write_table(self, name: str, kind: type[Model], rows: Sequence[Model]) -> None:
         text = csv_text(list(kind.model_fields), (vars(row).values() for row in rows))

@@ -20,7 +20,9 @@ Trial = Callable[[Indices, slice], Scores]
 
 class Ranking(NamedTuple):
     ranks: Indices  # Of each contender: 0 is the best, and equals share a rank.
-    best: dict[int, Scores]  # The scores on every scenario of those with rank 0.
+    finalists: dict[
+        int, Scores
+    ]  # The scores of those that met every scenario, the best among them.
 
 
 class Sampling(Protocol):
@@ -37,7 +39,7 @@ class Full:
     def rank(self, trial: Trial, contenders: int, scenarios: int) -> Ranking:
         everyone = np.arange(contenders)
         scores = trial(everyone, slice(0, scenarios))
-        return _ranking(np.full(contenders, scenarios), _means(scores), everyone, scores)
+        return _ranking(np.full(contenders, scenarios), _means(scores), everyone, everyone, scores)
 
     def most_simulations(self, contenders: int, scenarios: int) -> int:
         return contenders * scenarios
@@ -51,15 +53,17 @@ class Race:
     first_round: int
 
     def rank(self, trial: Trial, contenders: int, scenarios: int) -> Ranking:
-        running = np.arange(contenders)
-        met, means = np.zeros(contenders, np.intp), np.zeros(contenders)
-        scores = trial(running, slice(0, min(self.first_round, scenarios)))
+        scores = trial(np.arange(contenders), slice(0, min(self.first_round, scenarios)))
+        stand_ins = _stand_ins(scores) if scores.shape[1] < scenarios else np.arange(contenders)
+        running, places = np.unique(stand_ins), contenders
+        scores, met, means = scores[running], np.zeros(contenders, np.intp), np.zeros(contenders)
         while True:
             done = scores.shape[1]
             met[running], means[running] = done, _means(scores)
             if done == scenarios:
-                return _ranking(met, means, running, scores)
-            kept = self._survivors(scores["score"], means[running])
+                return _ranking(met, means, stand_ins, running, scores)
+            places = self._most_kept(places)
+            kept = self._survivors(scores["score"], means[running], places)
             running = running[kept]
             more = trial(running, slice(done, self._next_mark(done, scenarios, len(running))))
             scores = np.concatenate([scores[kept], more], axis=1)
@@ -81,9 +85,11 @@ class Race:
     def _most_kept(self, running: int) -> int:
         return min(running, max(math.ceil(self.settings.keep * running), self.settings.finalists))
 
-    def _survivors(self, scores: NDArray[np.float64], means: NDArray[np.float64]) -> Indices:
+    def _survivors(
+        self, scores: NDArray[np.float64], means: NDArray[np.float64], places: int
+    ) -> Indices:
         """The better part, less those that were cut or are clearly behind on paired costs."""
-        order = np.argsort(means, kind="stable")[: self._most_kept(len(means))]
+        order = np.argsort(means, kind="stable")[:places]
         finished = np.asarray((scores[order] < CUT).all(axis=1))
         keep = finished.copy()
         if scores.shape[1] > 1 and finished.sum() > 1:
@@ -108,12 +114,29 @@ def _means(scores: Scores) -> NDArray[np.float64]:
     return means
 
 
-def _ranking(met: Indices, means: NDArray[np.float64], last: Indices, scores: Scores) -> Ranking:
-    """Rank by scenarios met, then by mean score. `scores` are those of the `last` running."""
+def _stand_ins(scores: Scores) -> Indices:
+    """For each contender, who runs for it: the best of all that drove exactly as far as it did.
+
+    A single other award changes a day's travel time, so these decided everything alike. Late in a
+    run they are many, and would take the places of those that try something new.
+    """
+    order = np.argsort(_means(scores), kind="stable")
+    days = scores["travel_time"][order]
+    _, first, group = np.unique(days, axis=0, return_index=True, return_inverse=True)
+    stand_ins: Indices = order[first[group.ravel()]][np.argsort(order)]
+    return stand_ins
+
+
+def _ranking(
+    met: Indices, means: NDArray[np.float64], stand_ins: Indices, last: Indices, scores: Scores
+) -> Ranking:
+    """Rank by scenarios met, then by mean score, each just behind its stand-in.
+
+    `scores` are those of the `last` that ran.
+    """
     # Having been cut undoes having lasted, but for the leader: someone must have met everything.
     demoted = (means * met >= CUT / 2) & (means > means[last].min())
-    standing = np.column_stack([demoted, -met, means])
+    standing = np.column_stack([demoted, -met, means])[stand_ins]
+    standing = np.column_stack([standing, stand_ins != np.arange(len(stand_ins))])
     ranks = np.unique(standing, axis=0, return_inverse=True)[1].ravel()
-    return Ranking(
-        ranks, {int(index): scores[row] for row, index in enumerate(last) if ranks[index] == 0}
-    )
+    return Ranking(ranks, dict(zip(last.tolist(), scores, strict=True)))

@@ -1,13 +1,16 @@
 """Which scenarios a run meets, and when."""
 
 import math
-from typing import NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 from dataset_gen import ScenarioClass
 from dataset_gen.generator import Stream
 from gphh.evolve.settings import Settings
 
 _STRIDE = 1_000_000  # Indices set aside for each generation, however many it uses.
+_AFTER_THE_LAST = 10_000_000
+
+Purpose = Literal["archive", "pruning", "tuning", "choice"]
 
 
 class Draw(NamedTuple):
@@ -28,6 +31,12 @@ def generation_draws(settings: Settings, generation: int) -> list[Draw]:
     final_race = generation == settings.generations - 1 and settings.sampling != "full"
     count = whole_blocks(settings, settings.scenarios) * effort_factor(settings, generation)
     return draws(settings, "validation" if final_race else "training", generation * _STRIDE, count)
+
+
+def refinement_draws(settings: Settings, purpose: Purpose, count: int, turn: int = 0) -> list[Draw]:
+    """Validation scenarios that no generation meets, nor another purpose or turn."""
+    generation = _AFTER_THE_LAST * (1 + get_args(Purpose).index(purpose)) + turn
+    return draws(settings, "validation", generation * _STRIDE, whole_blocks(settings, count))
 
 
 def held_out_draws(settings: Settings) -> list[Draw]:

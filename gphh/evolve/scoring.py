@@ -1,5 +1,6 @@
 """Score programs on generated scenarios, in batches on a pool."""
 
+import math
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -7,7 +8,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from dataset_gen import Scenario, generate
 from dataset_gen.limits import HOUR, MINUTE
@@ -16,7 +17,8 @@ from gphh.compute.batching import batches
 from gphh.evolve.schedule import Draw
 from gphh.fleet.effort import simulation_seconds
 from gphh.fleet.rules import Rules
-from gphh.heuristic.compiler import Library, Program, link
+from gphh.heuristic.compiler import Library, Program, compile_tree, link
+from gphh.heuristic.expression import Heuristic, nodes
 
 # A run that is cut short scores between this and twice this, the less the later the cut. Even in a
 # mean over many scenarios that is above any real cost, yet small enough to keep cuts in order.
@@ -46,6 +48,12 @@ class Scorer:
     def score(self, programs: Sequence[Program], draws: Sequence[Draw], rules: Rules) -> Scores:
         return self.submit(programs, draws, rules)()
 
+    def mean_costs(
+        self, heuristics: Sequence[Heuristic], draws: Sequence[Draw], rules: Rules
+    ) -> list[float]:
+        programs = [compile_tree(nodes(heuristic)) for heuristic in heuristics]
+        return list(map(mean_cost, self.score(programs, draws, rules))) if programs else []
+
     def submit(
         self, programs: Sequence[Program], draws: Sequence[Draw], rules: Rules
     ) -> Callable[[], Scores]:
@@ -69,7 +77,18 @@ class Scorer:
 
 def costs(scores: Scores) -> NDArray[np.float64]:
     """The costs per order, infinite where a run was cut."""
-    return np.where(scores["score"] < CUT, scores["score"], np.inf)
+    return np.where(scores["score"] < CUT, sum(scores[part] for part in PARTS), np.inf)
+
+
+def mean_cost(scores: Scores) -> float:
+    """Of one program's scores."""
+    return math.fsum(costs(scores)) / len(scores)
+
+
+def with_size_pressure(scores: Scores, sizes: ArrayLike, pressure: float) -> Scores:
+    """Let each node raise a program's score by a share; the cost's parts stay as they are."""
+    scores["score"] *= np.where(scores["score"] < CUT, 1 + pressure * np.c_[sizes], 1.0)
+    return scores
 
 
 def draw_seconds(draw: Draw, rules: Rules) -> float:

@@ -4,11 +4,13 @@ import os
 from pathlib import Path
 from typing import Any, Literal, Self
 
-from pydantic import ConfigDict, Field, field_validator, model_validator
+from pydantic import ConfigDict, Field, ValidationInfo, field_validator, model_validator
 
 from dataset_gen import ScenarioClass, parse_classes
 from gphh.errors import InputError
 from gphh.fleet.rules import Rules
+from gphh.heuristic.expression import MAX_SIZE, parse
+from gphh.heuristic.primitives import CONSTANTS, FUNCTIONS, TERMINAL_SETS, TERMINALS
 from gphh.validation import Model, merged, read_toml, validate
 
 
@@ -23,6 +25,8 @@ class Breeding(Model):
     max_first_depth: int = Field(default=6, ge=1, le=8)
     mutation_depth: int = Field(default=5, ge=1, le=8)
     max_depth: int = Field(default=17, ge=1, le=100)
+    max_size: int = Field(default=MAX_SIZE, ge=5, le=MAX_SIZE)  # Nodes.
+    size_pressure: float = Field(default=0.0, ge=0, le=1)  # The share of its cost that a node adds.
 
     @model_validator(mode="after")
     def _depths_ascend(self) -> Self:
@@ -31,10 +35,44 @@ class Breeding(Model):
         return self
 
 
+class Primitives(Model):
+    """What trees are made of. Among the terminals, `paper` and `extended` stand for those sets."""
+
+    functions: list[str] = Field(default=list(FUNCTIONS), min_length=1)
+    terminals: list[str] = Field(default=["paper"], min_length=1)
+    constants: list[float] = Field(default=[float(constant) for constant in CONSTANTS])
+    real_constants: bool = False  # Also draw random ones, and let mutation nudge constants.
+
+    @field_validator("functions", "terminals")
+    @classmethod
+    def _names_exist(cls, names: list[str], info: ValidationInfo) -> list[str]:
+        known = [*FUNCTIONS] if info.field_name == "functions" else [*TERMINAL_SETS, *TERMINALS]
+        for name in names:
+            if name not in known:
+                raise ValueError(f"{name!r} is unknown; choose from {' '.join(known)}")
+        return names
+
+    def leaves(self) -> list[str]:
+        """The names of the terminals and constants, each once."""
+        terminals = (each for name in self.terminals for each in TERMINAL_SETS.get(name, [name]))
+        return list(dict.fromkeys([*terminals, *map(repr, self.constants)]))
+
+
+class Refinement(Model):
+    """What makes a champion small and exact. All of it uses validation scenarios."""
+
+    archive: bool = False  # Keep the best heuristic of each size.
+    prune: bool = False  # Cut away subtrees, while the cost rises by at most `tolerance`.
+    tolerance: float = Field(default=0.002, ge=0, le=1)
+    tuning_rounds: int = Field(default=0, ge=0, le=10_000)  # Of CMA-ES on the constants,
+    tune_rules: bool = False  # and on the weight and the hastes of the rules.
+    scenarios: int = Field(default=100, ge=2, le=10_000)
+
+
 class Racing(Model):
     """How racing drops individuals. Each round doubles the scenarios that the rest have met."""
 
-    first_round: int = Field(default=3, ge=1)  # Scenarios.
+    first_round: int = Field(default=4, ge=1)  # Scenarios.
     keep: float = Field(default=0.5, gt=0, le=1)  # At most this share goes on to the next round.
     threshold: float = Field(default=2.5, gt=0)  # Standard errors behind the leader.
     finalists: int = Field(default=8, ge=1)  # This many are never dropped.
@@ -53,7 +91,10 @@ class Settings(Model):
     final_factor: int = Field(default=5, ge=1, le=50)  # The last generation meets this many times.
     test_scenarios: int = Field(default=200, ge=2, le=100_000)
     sampling: Literal["racing", "full"] = "racing"
+    initial: list[str] = Field(default=[])  # Heuristics that join the first generation.
     breeding: Breeding = Breeding()
+    primitives: Primitives = Primitives()
+    refinement: Refinement = Refinement()
     racing: Racing = Racing()
     rules: Rules = Rules()
 
@@ -67,6 +108,15 @@ class Settings(Model):
     def _room_for_children(self) -> Self:
         if self.breeding.elites >= self.population:
             raise ValueError("breeding.elites must be less than the population")
+        if len(self.initial) > self.population:
+            raise ValueError("there are more initial heuristics than the population holds")
+        for number, text in enumerate(self.initial, start=1):
+            heuristic, place = parse(text, f"initial heuristic {number}"), self.breeding
+            if heuristic.size > place.max_size or heuristic.depth > place.max_depth:
+                raise ValueError(
+                    f"initial heuristic {number} has {heuristic.size} nodes in {heuristic.depth} "
+                    "levels; raise breeding.max_size or breeding.max_depth"
+                )
         return self
 
     @property
@@ -78,6 +128,51 @@ PRESETS: dict[str, dict[str, Any]] = {
     "standard": {},
     "quick": {"population": 300, "generations": 30},
     "paper": {"sampling": "full"},
+    "best": {
+        # Each level of dynamism and urgency twice, and larger fleets for each urgency.
+        "class": "20-35-1,50-5-1,80-20-1,20-5-3,50-35-2,20-20-2",
+        "population": 100,
+        "generations": 16,
+        "scenarios": 48,
+        "final_factor": 2,
+        "test_scenarios": 120,
+        "initial": [
+            "insertioncost",
+            "(- insertioncost (x 0.05 flexibilitygain))",
+            "(- insertioncost (x 0.3 neighbours))",
+            "(+ insertioncost (x 0.5 routelength))",
+            "(+ insertioncost (x 0.2 pickupdelay))",
+            "(+ insertioncost (x 0.3 pickupdistance))",
+        ],
+        "breeding": {
+            "tournament": 4,
+            "crossover": 0.6,
+            "elites": 3,
+            "function_bias": 0.7,
+            "max_first_depth": 4,
+            "mutation_depth": 3,
+            "max_size": 45,
+            "size_pressure": 0.0001,
+        },
+        "primitives": {
+            "functions": ["+", "-", "x", "/", "min", "max"],
+            "terminals": [
+                *("insertioncost", "insertiontraveltime", "insertiontardiness"),
+                *("timeleft", "routelength", "extended"),
+            ],
+            "constants": [],
+            "real_constants": True,
+        },
+        "racing": {"keep": 0.4, "finalists": 5},
+        "refinement": {
+            "archive": True,
+            "prune": True,
+            "tuning_rounds": 16,
+            "tune_rules": True,
+            "scenarios": 96,
+        },
+        "rules": Rules.named("improved").model_dump(),
+    },
 }
 
 

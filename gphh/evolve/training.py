@@ -11,16 +11,16 @@ from pathlib import Path
 from dataset_gen import generate
 from gphh.compute import Compute
 from gphh.errors import InputError
-from gphh.evolve.checkpoint import Checkpoint, Ending, Timing
-from gphh.evolve.generation import BASELINE, baseline_rules, run_generation
+from gphh.evolve.archive import extend_archive
+from gphh.evolve.checkpoint import Checkpoint, Timing
+from gphh.evolve.ending import conclude
+from gphh.evolve.generation import run_generation
 from gphh.evolve.run import Run, finished_run
 from gphh.evolve.run_directory import RunDirectory
-from gphh.evolve.schedule import held_out_draws
-from gphh.evolve.scoring import Scorer, Scores, costs
+from gphh.evolve.scoring import Scorer
 from gphh.evolve.settings import Settings
 from gphh.fingerprint import fingerprint
-from gphh.heuristic.compiler import compile_tree
-from gphh.heuristic.expression import Heuristic, nodes
+from gphh.heuristic.expression import Heuristic
 from gphh.jobs.workers import open_workers
 from gphh.locking import is_vacant, locked
 from gphh.validation import validate
@@ -125,10 +125,12 @@ def evolve(
         kernel_before = scorer.kernel_seconds
         generation = run_generation(settings, number, checkpoint.parents, scorer)
         changes: dict[str, object] = {"history": [*checkpoint.history, generation.statistics]}
+        archive = extend_archive(checkpoint.archive, generation.population, settings, scorer)
         if number == settings.generations - 1:
-            changes["ending"] = _test(Heuristic(tuple(generation.best.split())), settings, scorer)
+            winner = Heuristic(tuple(generation.best.split()))
+            changes["ending"] = conclude(winner, archive, settings, scorer)
         else:
-            changes["parents"] = generation.population
+            changes |= {"parents": generation.population, "archive": archive}
         now = time.perf_counter()
         seconds, began = now - began, now
         kernel = scorer.kernel_seconds - kernel_before
@@ -188,13 +190,3 @@ def _with_generations(checkpoint: Checkpoint, generations: int, path: Path) -> C
     history, timings = checkpoint.history[:kept], checkpoint.timings[:kept]
     changes = {"settings": settings, "history": history, "timings": timings, "ending": None}
     return checkpoint.model_copy(update=changes)
-
-
-def _test(champion: Heuristic, settings: Settings, scorer: Scorer) -> Ending:
-    def stored(scores: Scores) -> list[float | None]:
-        return [cost if math.isfinite(cost) else None for cost in costs(scores)[0].tolist()]
-
-    draws = held_out_draws(settings)
-    baseline = scorer.submit([BASELINE], draws, baseline_rules(settings.rules))
-    scores = scorer.score([compile_tree(nodes(champion))], draws, settings.rules)
-    return Ending(champion=str(champion), costs=stored(scores), baseline_costs=stored(baseline()))

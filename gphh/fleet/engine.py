@@ -1,5 +1,6 @@
 """The bridge from scenarios and programs to the compiled kernel."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,7 @@ from numpy.typing import NDArray
 
 from dataset_gen import Scenario, Stop
 from dataset_gen.limits import HOUR, MINUTE
+from gphh.fleet.conditions import DEFAULT, Conditions
 from gphh.fleet.kernel import world as layout
 from gphh.fleet.kernel.auction import TICK
 from gphh.fleet.kernel.day import simulate_programs
@@ -18,10 +20,10 @@ from gphh.heuristic.compiler import FIRST_CONSTANT, Library
 
 
 def run_programs(
-    library: Library, scenario: Scenario, rules: Rules, *, seed: int = 0, cut: bool = True
+    library: Library, scenario: Scenario, rules: Rules, conditions: Conditions = DEFAULT
 ) -> NDArray[Any]:
     """Simulate one scenario with each program. Returns an OUTCOME record for each."""
-    return run_world(build_world(library, scenario, rules, seed=seed, cut=cut), library)
+    return run_world(build_world(library, scenario, rules, conditions), library)
 
 
 def run_world(world: World, library: Library) -> NDArray[Any]:
@@ -34,9 +36,8 @@ def build_world(
     library: Library,
     scenario: Scenario,
     rules: Rules,
+    conditions: Conditions = DEFAULT,
     *,
-    seed: int = 0,
-    cut: bool = True,
     events: int = 0,
 ) -> World:
     """The kernel's arrays for a scenario, with room for a trace of `events` events."""
@@ -47,7 +48,7 @@ def build_world(
     headers = library.headers
     registers = FIRST_CONSTANT + (headers["constants"] + headers["operations"]).max(initial=0)
     return World(
-        setup=_setup(scenario, rules, seed, cut),
+        setup=_setup(scenario, rules, conditions),
         progress=np.zeros(1, layout.PROGRESS)[0],
         stops=_stops(scenario, rules),
         orders=orders,
@@ -61,7 +62,7 @@ def build_world(
     )
 
 
-def _setup(scenario: Scenario, rules: Rules, seed: int, cut: bool) -> Any:
+def _setup(scenario: Scenario, rules: Rules, conditions: Conditions) -> Any:
     values = {
         "day": scenario.day,
         "pace": HOUR / scenario.speed,
@@ -72,12 +73,24 @@ def _setup(scenario: Scenario, rules: Rules, seed: int, cut: bool) -> Any:
         "hasty": bool(rules.pickup_haste or rules.delivery_haste),
         "sweep_every": round(rules.offer_every * MINUTE) or np.inf,
         "exchanges": rules.exchanges,
-        "cut_long_routes": cut,
-        # The paper's 8 hours for its day of 4; a shorter day keeps those 4 hours to finish in.
-        "time_limit": scenario.day + max(scenario.day, 4 * HOUR) if cut else np.inf,
-        "seed": seed,
+        "cut_long_routes": conditions.cut,
+        "time_limit": _time_limit(scenario, conditions),
+        "seed": conditions.seed,
     }
     return np.array([tuple(values[name] for name in layout.SETUP.fields or ())], layout.SETUP)[0]
+
+
+def _time_limit(scenario: Scenario, conditions: Conditions) -> float:
+    if conditions.cut:
+        # The paper's 8 hours (10 in real time) for its day of 4. Shorter days get as much more.
+        return scenario.day + max(scenario.day, 4 * HOUR) * (1.5 if conditions.realtime else 1)
+    # Time enough for one vehicle to serve all, twice over. It ends orders being passed on for ever.
+    stops = [stop for order in scenario.orders for stop in (order.pickup, order.delivery)]
+    reach = (
+        max(math.dist(scenario.depot, (stop.x, stop.y)) for stop in stops) * HOUR / scenario.speed
+    )
+    begun = max(scenario.day, scenario.orders[-1].announce, *(stop.open for stop in stops))
+    return 2 * (begun + HOUR + sum(stop.service + math.ceil(2 * reach) for stop in stops))
 
 
 def _stops(scenario: Scenario, rules: Rules) -> NDArray[Any]:

@@ -1,4 +1,4 @@
-"""Champion files, and finding the policies that a user names."""
+"""Finding the policies that a user names."""
 
 import os
 import re
@@ -7,31 +7,17 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TypeAlias
 
-from dataset_gen.files import read_text, write_atomic
+from dataset_gen.files import read_text
 from gphh.errors import InputError
 from gphh.fleet.builtin import NAMES, builtin_policy
+from gphh.fleet.champion_file import CHAMPION_FILE, read_champion
 from gphh.fleet.policy import Policy
-from gphh.fleet.rules import Rules
 from gphh.heuristic.expression import Heuristic, parse
 from gphh.heuristic.primitives import TERMINALS
-from gphh.validation import Model, read_stored, stored_text, validate
 
-CHAMPION_FILE = "champion.json"
-_VERSION = 1
 _BARE = re.compile(r"\s*(\(|[-+.0-9eE]+\s*$)")
 
 PolicyLike: TypeAlias = Policy | Heuristic | str | os.PathLike[str]
-
-
-class _Champion(Model):
-    heuristic: str
-    rules: Rules
-
-
-def save_policy(policy: Policy, path: str | os.PathLike[str]) -> None:
-    """Write a champion file: the heuristic with its rules."""
-    champion = _Champion(heuristic=str(policy.heuristic), rules=policy.rules)
-    write_atomic(Path(path), stored_text("champion", _VERSION, champion.model_dump()))
 
 
 def load_policies(policies: PolicyLike | Iterable[PolicyLike]) -> list[Policy]:
@@ -75,19 +61,13 @@ def _resolve(given: PolicyLike) -> list[Policy]:
         return _read_folder(path, name)
     text = read_text(path)
     if text.lstrip().startswith("{"):
-        return [_read_champion(path, path.resolve().parent.name if name == CHAMPION_FILE else name)]
+        return [read_champion(path, path.resolve().parent.name if name == CHAMPION_FILE else name)]
     return _read_expressions(path, text)
-
-
-def _read_champion(path: Path, name: str) -> Policy:
-    champion = validate(_Champion, read_stored(path, "champion", _VERSION), path)
-    heuristic = parse(champion.heuristic, f"{path}: heuristic")
-    return Policy(name=name, heuristic=heuristic, rules=champion.rules)
 
 
 def _read_folder(folder: Path, name: str) -> list[Policy]:
     if (folder / CHAMPION_FILE).exists():
-        return [_read_champion(folder / CHAMPION_FILE, name)]
+        return [read_champion(folder / CHAMPION_FILE, name)]
     if any(folder.glob("checkpoint*.json")):
         raise InputError(f"{folder}: this run has no champion yet; finish it with `gphh resume`")
     files = [*folder.glob(f"*/{CHAMPION_FILE}"), *folder.glob("*/checkpoint*.json")]

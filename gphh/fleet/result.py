@@ -1,6 +1,16 @@
 """What a simulation gives."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
+from typing import NamedTuple
+
+
+class BidTimes(NamedTuple):
+    """The measured times, in milliseconds, of the bids of vehicles with one route length."""
+
+    route_length: int
+    bids: int
+    total: float
+    sum_of_squares: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -12,6 +22,7 @@ class Result:
         finished: False if the simulation was cut short. The cost is then only what had been spent.
         auctions: How many were held, re-auctions included.
         end_time: When the day was over and the last vehicle home, or when the cut came.
+        bid_times: In real time, how long the bids took to compute.
     """
 
     policy: str
@@ -25,6 +36,7 @@ class Result:
     auctions: int
     reauctions: int
     end_time: float
+    bid_times: tuple[BidTimes, ...] = field(default=(), compare=False, repr=False)
 
 
-COLUMNS = tuple(field.name for field in fields(Result))
+COLUMNS = tuple(each.name for each in fields(Result) if each.compare)

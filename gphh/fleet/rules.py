@@ -1,8 +1,8 @@
 """The rules under which a fleet works."""
 
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from gphh.errors import InputError
 from gphh.validation import Model
@@ -11,29 +11,59 @@ from gphh.validation import Model
 class Rules(Model):
     """How vehicles plan and trade. The defaults are the `original` rules.
 
+    The weight and the hastes shape plans and the insertion terminals, never a reported cost.
+
     Attributes:
-        reauctions: `original` offers only orders that were auctioned in the last minute, `paper`
-            follows the paper's text and offers any waiting order, and `off` offers none.
+        reauctions: What a vehicle may offer after a win. `original`: an order that was auctioned in
+            the last minute. `paper`, as the paper's text has it: any waiting order. `off`: none.
         route_search: After an award, improve each changed route by relocating orders and stops.
-        lateness_weight: What a minute of tardiness or over time counts, against one of travel, in
-            the insertion terminals and in planning a route. Reported costs are never weighted.
+        offer_every: Offer every waiting order again at this interval, in minutes; 0 for never.
+        exchanges: After each of those offers, look for an order to exchange it for.
+        pickup_haste: What a plan is charged for each minute from a pickup's opening to its start.
+        delivery_haste: The same for a delivery.
+        lateness_weight: What a minute of tardiness or over time counts against one of travel.
+        lateness_at: Whether a stop is late by the `end` of its service, or by the `start`, as in
+            the paper's equation 4. This one does change the reported cost.
     """
 
     reauctions: Literal["original", "paper", "off"] = "original"
     route_search: bool = False
-    lateness_weight: float = Field(default=1.0, ge=0.001, le=1000)
-    lateness_at: Literal["end", "start"] = "end"
     offer_every: float = Field(default=0.0, ge=0, le=1440)
     exchanges: bool = False
     pickup_haste: float = Field(default=0.0, ge=0, le=100)
     delivery_haste: float = Field(default=0.0, ge=0, le=100)
+    lateness_weight: float = Field(default=1.0, ge=0.001, le=1000)
+    lateness_at: Literal["end", "start"] = "end"
+
+    @model_validator(mode="after")
+    def _sweeps_make_sense(self) -> Self:
+        if 0 < self.offer_every < 0.01:
+            raise ValueError("offer_every is in minutes, and must be 0 or at least 0.01")
+        if self.exchanges and not self.offer_every:
+            raise ValueError("exchanges follow repeated offers; set offer_every too, such as to 3")
+        return self
+
+    @classmethod
+    def named(cls, name: str) -> "Rules":
+        """The `original` or the `improved` rules."""
+        if name not in _NAMED:
+            raise InputError(f"unknown rules {name!r}; choose one of {', '.join(_NAMED)}")
+        return _NAMED[name]
 
 
-_NAMED = {"original": Rules()}
+_NAMED = {
+    "original": Rules(),
+    "improved": Rules(
+        reauctions="paper",
+        route_search=True,
+        offer_every=3.0,
+        exchanges=True,
+        pickup_haste=0.35,
+        delivery_haste=0.25,
+    ),
+}
 
 
 def named_rules(name: str) -> dict[str, Any]:
-    """The values of a named set of rules. The weight is not among them: it is the policy's own."""
-    if name not in _NAMED:
-        raise InputError(f"unknown rules {name!r}; choose one of {', '.join(_NAMED)}")
-    return _NAMED[name].model_dump(exclude={"lateness_weight"})
+    """The values of a named set of rules, but for the weight, which is the policy's own."""
+    return Rules.named(name).model_dump(exclude={"lateness_weight"})

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 from dataset_gen import Order, Scenario, Stop, limits
+from gphh.fleet.conditions import DEFAULT, Conditions
 from gphh.fleet.policy import Policy
 from gphh.fleet.policy_files import PolicyLike, load_policy
-from gphh.fleet.result import Result
+from gphh.fleet.result import BidTimes, Result
 from gphh.fleet.rules import Rules
 from gphh.heuristic.compiler import Program, compile_tree, link
 from gphh.heuristic.expression import Heuristic, nodes
@@ -18,25 +18,7 @@ from gphh.heuristic.expression import Heuristic, nodes
 if TYPE_CHECKING:
     import pandas as pd
 
-
-@dataclass(frozen=True, kw_only=True)
-class Conditions:
-    """How simulations are run, whatever the policy.
-
-    Attributes:
-        seed: Decides tied bids.
-        cut: Stop a simulation in which one vehicle hoards the orders, or that runs far past the
-            end of the day, as training does.
-    """
-
-    seed: int = 0
-    cut: bool = True
-
-    def __post_init__(self) -> None:
-        limits.whole(self.seed, "seed", 0, 2**64 - 1)
-
-
-DEFAULT = Conditions()
+    from gphh.fleet.kernel.world import World
 
 
 def simulate(policy: PolicyLike, scenario: Scenario, *, conditions: Conditions = DEFAULT) -> Result:
@@ -47,23 +29,18 @@ def simulate(policy: PolicyLike, scenario: Scenario, *, conditions: Conditions =
 def trace(
     policy: PolicyLike, scenario: Scenario, *, conditions: Conditions = DEFAULT
 ) -> pd.DataFrame:
-    """Every event of the simulation that `simulate` runs, a row each, in order of time."""
+    """Every event of a simulation, a row each, in order of time."""
     import pandas as pd
 
-    from gphh.fleet import engine
     from gphh.fleet.kernel.world import Event
 
     policy = load_policy(policy)
-    library = link([_program(policy.heuristic)])
-    room = 1
-    while True:  # The first pass counts the events, and the second has room for them.
-        world = engine.build_world(
-            library, scenario, policy.rules, seed=conditions.seed, cut=conditions.cut, events=room
-        )
-        engine.run_world(world, library)
+    room = 4 * len(scenario.orders) * (scenario.vehicles + 10)
+    while True:
+        world = _run_alone(policy, scenario, conditions, room)[0]
         if (count := int(world.progress["events"])) <= room:
             break
-        room = count
+        room = 2 * count  # In real time the next run may differ from this one.
     events = pd.DataFrame(world.trace[:count]).sort_values(
         "start", kind="stable", ignore_index=True
     )
@@ -77,17 +54,32 @@ def simulate_all(
     from gphh.fleet import engine
 
     batches: dict[Rules, list[int]] = {}
-    for index, policy in enumerate(policies):
-        batches.setdefault(policy.rules, []).append(index)
     results = {}
+    for index, policy in enumerate(policies):
+        if needs_driver(policy, conditions):
+            results[index] = _result(
+                policy, scenario, *_run_alone(policy, scenario, conditions, 0)[1:]
+            )
+        else:
+            batches.setdefault(policy.rules, []).append(index)
     for rules, indices in batches.items():
         library = link(_program(policies[index].heuristic) for index in indices)
-        outcomes = engine.run_programs(
-            library, scenario, rules, seed=conditions.seed, cut=conditions.cut
-        )
+        outcomes = engine.run_programs(library, scenario, rules, conditions)
         for index, outcome in zip(indices, outcomes, strict=True):
             results[index] = _result(policies[index], scenario, outcome)
     return [results[index] for index in range(len(policies))]
+
+
+def needs_driver(policy: Policy, conditions: Conditions) -> bool:
+    """Whether the simulation goes step by step, and not in one call of the kernel."""
+    return policy.solver is not None or conditions.realtime is not None
+
+
+def warm_up_driver() -> None:
+    from gphh.fleet.realtime import driver
+
+    warm_up()
+    driver.warm_up()
 
 
 def warm_up() -> None:
@@ -96,12 +88,28 @@ def warm_up() -> None:
     simulate("insertion", Scenario(orders=(Order(0, stop, stop),), vehicles=1))
 
 
+def _run_alone(
+    policy: Policy, scenario: Scenario, conditions: Conditions, events: int
+) -> tuple[World, Any, tuple[BidTimes, ...]]:
+    from gphh.fleet import engine
+
+    library = link([_program(policy.heuristic)])
+    world = engine.build_world(library, scenario, policy.rules, conditions, events=events)
+    if not needs_driver(policy, conditions):
+        return world, engine.run_world(world, library)[0], ()
+    from gphh.fleet.realtime.driver import drive
+
+    return world, *drive(world, library, policy, conditions.realtime)
+
+
 @lru_cache(maxsize=1024)
 def _program(heuristic: Heuristic) -> Program:
     return compile_tree(nodes(heuristic))
 
 
-def _result(policy: Policy, scenario: Scenario, outcome: Any) -> Result:
+def _result(
+    policy: Policy, scenario: Scenario, outcome: Any, bid_times: tuple[BidTimes, ...] = ()
+) -> Result:
     travel_time, tardiness, over_time, end_time = (
         float(outcome[field]) / limits.MINUTE
         for field in ("travel_time", "tardiness", "over_time", "end_time")
@@ -118,4 +126,5 @@ def _result(policy: Policy, scenario: Scenario, outcome: Any) -> Result:
         auctions=int(outcome["auctions"]),
         reauctions=int(outcome["reauctions"]),
         end_time=end_time,
+        bid_times=bid_times,
     )

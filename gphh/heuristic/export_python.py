@@ -1,7 +1,6 @@
 """A heuristic as a Python module that needs nothing but the standard library."""
 
 import inspect
-import math
 import textwrap
 
 from gphh.heuristic import operators
@@ -35,7 +34,7 @@ def to_python(heuristic: Heuristic) -> str:
     """The source of a module whose `bid` takes the terminals as keyword arguments."""
     program = compile_tree(nodes(heuristic))
     library = link([program])
-    registers = [*TERMINALS, *map(_literal, library.constants.tolist())]
+    registers = [*TERMINALS, *map(repr, library.constants.tolist())]
     lines: list[str] = []
     helpers = {}
     for opcode, *arguments in library.operations.tolist():
@@ -60,7 +59,3 @@ def to_python(heuristic: Heuristic) -> str:
         parameters=textwrap.indent("\n".join(parameters), "    "),
         body=textwrap.indent("\n".join(lines), "    "),
     )
-
-
-def _literal(value: float) -> str:
-    return repr(value) if math.isfinite(value) else f'float("{value}")'

@@ -72,7 +72,10 @@ class Terminal(IntEnum):
 
 
 TERMINALS = {terminal.name.lower(): terminal for terminal in Terminal}
-PAPER_TERMINALS = tuple(TERMINALS)[: Terminal.IDLETIME]
+TERMINAL_SETS = {
+    "paper": list(TERMINALS)[: Terminal.IDLETIME],
+    "extended": list(TERMINALS)[Terminal.IDLETIME :],
+}
 CONSTANTS = ("0.0", "1.0", "2.0", "10.0")
 
 

@@ -8,15 +8,17 @@ from importlib.metadata import version
 from dataset_gen import generate
 from gphh.compute import Compute
 from gphh.fingerprint import fingerprint
+from gphh.fleet.conditions import DEFAULT
 from gphh.fleet.policy_files import load_policy
-from gphh.fleet.simulation import DEFAULT, simulate_all, warm_up
+from gphh.fleet.simulation import simulate_all, warm_up
 from gphh.jobs.workers import open_workers
 
 # It uses every function and the costly terminals.
 _PROBE = """(+ (max insertioncost (neg (/ insertionflexibility pickupurgency)))
     (if4 ado 10.0 (x (pow mido 0.5) (min 2.0 routelength)) (- 10.0 (/ slack timeleft))))"""
-KNOWN_COST = 0.0
+KNOWN_COST = 2986.761043820122
 _REPEATS = 200
+_STRAGGLERS = 3.0  # Seconds.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,6 +43,12 @@ def check_cluster(compute: Compute | None = None) -> list[WorkerCheck]:
     """Run a known simulation on each worker."""
     with open_workers(compute) as pool:
         answers = pool.on_each_worker(probe)
+        # A launched cluster's workers arrive one by one, so ask again for as long as more come.
+        while compute is not None and compute.cluster is not None:
+            time.sleep(_STRAGGLERS)
+            earlier, answers = answers, pool.on_each_worker(probe)
+            if answers.keys() <= earlier.keys():
+                break
     checks = []
     for worker, answer in sorted(answers.items()):
         if isinstance(answer, Exception):

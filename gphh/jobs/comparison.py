@@ -16,10 +16,10 @@ from gphh.analysis.statistics import pairwise_tests, summary
 from gphh.compute import Compute
 from gphh.errors import InputError
 from gphh.fingerprint import fingerprint
+from gphh.fleet.conditions import DEFAULT, Conditions
 from gphh.fleet.policy import Policy
 from gphh.fleet.policy_files import PolicyLike, load_policies
-from gphh.fleet.result import COLUMNS
-from gphh.fleet.simulation import DEFAULT, Conditions
+from gphh.fleet.result import COLUMNS, BidTimes
 from gphh.jobs.evaluation import Job, ScenarioLike, load_scenarios, run_jobs
 from gphh.jobs.journal import Journal, key
 from gphh.locking import is_vacant, locked
@@ -82,7 +82,8 @@ def compare(
             for row, day in enumerate(days)
         ]
         results = pd.DataFrame(rows, columns=[*COLUMNS, "class", "group"])
-        page = write_report(results, folder, notes=_notes(contenders, conditions))
+        notes = _notes(contenders, conditions)
+        page = write_report(results, folder, bid_times=_bid_times(rows), notes=notes)
     return Report(
         results=results, summary=summary(results), tests=pairwise_tests(results), page=page
     )
@@ -137,6 +138,18 @@ def _with_distinct_names(items: Sequence[Named], default: str) -> list[Named]:
             changes["group"] = group + suffix
         renamed.append(replace(item, **changes))
     return renamed
+
+
+def _bid_times(rows: Sequence[dict[str, Any]]) -> pd.DataFrame | None:
+    tallies = [(row["group"], *times) for row in rows for times in row["bid_times"]]
+    if not tallies:
+        return None
+    frame = pd.DataFrame(tallies, columns=["group", *BidTimes._fields])
+    sums = frame.groupby(["group", "route_length"], sort=False).sum().reset_index()
+    mean = sums["total"] / sums["bids"]
+    variance = (sums["sum_of_squares"] - mean * sums["total"]).clip(lower=0) / (sums["bids"] - 1)
+    spread = (variance**0.5).where(sums["bids"] > 1)
+    return sums[["group", "route_length", "bids"]].assign(mean_ms=mean, std_ms=spread)
 
 
 def _notes(policies: Sequence[Policy], conditions: Conditions) -> dict[str, str]:

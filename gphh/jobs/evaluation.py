@@ -10,11 +10,12 @@ from dataset_gen import Scenario, read_scenarios
 from gphh.compute import Compute
 from gphh.compute.batching import batches
 from gphh.errors import InputError
-from gphh.fleet.effort import simulation_seconds
+from gphh.fleet.conditions import DEFAULT, Conditions
+from gphh.fleet.effort import policy_seconds
 from gphh.fleet.policy import Policy
 from gphh.fleet.policy_files import PolicyLike, load_policies
 from gphh.fleet.result import COLUMNS, Result
-from gphh.fleet.simulation import DEFAULT, Conditions, simulate_all
+from gphh.fleet.simulation import needs_driver, simulate_all, warm_up, warm_up_driver
 from gphh.jobs.workers import open_workers
 
 if TYPE_CHECKING:
@@ -74,16 +75,12 @@ def run_jobs(
     jobs: Sequence[Job], conditions: Conditions, compute: Compute | None
 ) -> Iterator[list[Result]]:
     """The results in the order of the jobs and their policies, a task's worth at a time."""
-    seconds = [
-        [
-            simulation_seconds(len(scenario.orders), scenario.vehicles, each.rules)
-            for each in policies
-        ]
-        for scenario, policies in jobs
-    ]
+    seconds = [[policy_seconds(each, day, conditions) for each in some] for day, some in jobs]
     if not any(seconds):
         return
-    with open_workers(compute, seconds=sum(map(sum, seconds))) as pool:
+    driven = any(needs_driver(each, conditions) for job in jobs for each in job.policies)
+    prepare = warm_up_driver if driven else warm_up
+    with open_workers(compute, seconds=sum(map(sum, seconds)), warm_up=prepare) as pool:
         tasks = [
             ([Job(jobs[row].scenario, jobs[row].policies[a:b]) for row, a, b in spans], conditions)
             for spans in batches(seconds, pool.slots)

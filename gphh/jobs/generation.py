@@ -34,7 +34,7 @@ def generate_files(
     folder, paths = Path(out), []
     folder.mkdir(parents=True, exist_ok=True)
     seconds = [[_SECONDS_A_SCALE * kind.scale] * count for kind in kinds]
-    with open_workers(compute, seconds=sum(map(sum, seconds)), simulates=False) as pool:
+    with open_workers(compute, seconds=sum(map(sum, seconds)), warm_up=lambda: None) as pool:
         tasks = [
             [(kinds[row], seed, index, stream) for row, a, b in spans for index in range(a, b)]
             for spans in batches(seconds, pool.slots)

@@ -1,18 +1,22 @@
 """Workers for gphh's own tasks."""
 
 import logging
+from collections.abc import Callable
 from contextlib import AbstractContextManager
 
 from gphh.compute import Compute, Pool, open_pool
 from gphh.fingerprint import fingerprint
-from gphh.fleet.simulation import warm_up
+from gphh.fleet import simulation
 
 _LOG = logging.getLogger("gphh")
 _CLUSTER_PAYS_FROM = 6.0  # Seconds of work; a local cluster takes a few to start.
 
 
 def open_workers(
-    compute: Compute | None, *, seconds: float | None = None, simulates: bool = True
+    compute: Compute | None,
+    *,
+    seconds: float | None = None,
+    warm_up: Callable[[], None] = simulation.warm_up,
 ) -> AbstractContextManager[Pool]:
     """A pool. Work whose rough `seconds` are given runs in this process if that is as quick."""
     compute = compute or Compute()
@@ -22,7 +26,7 @@ def open_workers(
     return open_pool(
         compute,
         fingerprint=fingerprint,
-        warm_up=warm_up if simulates else lambda: None,
+        warm_up=warm_up,
         notify=_LOG.warning,
         inline=inline,
     )

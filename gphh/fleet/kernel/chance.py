@@ -7,10 +7,10 @@ from gphh.fleet.kernel.world import Record
 
 
 @inlined
-def draw(progress: Record, choices: int) -> int:
-    """A random number below `choices`, from the SplitMix64 generator."""
-    progress.random_state += np.uint64(0x9E3779B97F4A7C15)
-    bits = progress.random_state
+def draw(holder: Record, choices: int) -> int:
+    """A random number below `choices`, from the SplitMix64 generator whose state a record holds."""
+    holder.random_state += np.uint64(0x9E3779B97F4A7C15)
+    bits = holder.random_state
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return int(np.int64((bits ^ (bits >> np.uint64(31))) % np.uint64(choices)))

@@ -41,11 +41,13 @@ def begin_day(world: World) -> None:
 
 @step
 def end_day(world: World, completed: bool, outcome: Record) -> None:
-    """Book the costs: of the whole day if all auctions were `completed`, or else up to now."""
+    """Book the costs: up to the last return or the time limit if `completed`, or else up to now."""
     setup, progress = world.setup, world.progress
-    last_home = progress.now
+    last_home = 0.0
     for index in range(setup.vehicles):
         last_home = max(last_home, home_time(world.vehicles[index], world.routes[index]))
+    for order in world.orders:
+        last_home = np.inf if order.owner == NOBODY else last_home
     outcome.finished = completed and last_home <= setup.time_limit
     if completed:
         progress.now = min(last_home, setup.time_limit)
@@ -62,7 +64,7 @@ def end_day(world: World, completed: bool, outcome: Record) -> None:
 
 @inlined
 def _run_auctions(world: World, program: Record) -> bool:
-    """Hold every auction of the day. False if the simulation is cut short."""
+    """Hold every auction up to the time limit. False if hoarding cuts the simulation short."""
     setup, progress = world.setup, world.progress
     while True:
         owner, offer_at = next_to_reconsider(world)
@@ -73,13 +75,12 @@ def _run_auctions(world: World, program: Record) -> bool:
         watched = setup.cut_long_routes and progress.longest_route > _LONG_ROUTE
         if watched and _hoards_before(world, min(next_event, setup.time_limit)):
             return False
-        if next_event == np.inf:
-            return True
-        progress.now = min(next_event, setup.time_limit)
         if next_event > setup.time_limit:
-            return False
+            return True
+        progress.now = next_event
         owner_bid, is_sweep = np.nan, False
         if offer_at == next_event:
+            world.vehicles[owner].reconsider_at = np.inf
             order, owner_bid = choose_offer(world, program, owner)
         elif announce_at == next_event:
             progress.announced += 1

@@ -6,7 +6,7 @@ from gphh.fleet.kernel.auction import trade
 from gphh.fleet.kernel.bidding import bid_in, describe_bidder, evaluate
 from gphh.fleet.kernel.jit import inlined, step
 from gphh.fleet.kernel.offers import still_waits
-from gphh.fleet.kernel.routes import distance, draft_without
+from gphh.fleet.kernel.routes import draft_without, unlikeness
 from gphh.fleet.kernel.trace import note
 from gphh.fleet.kernel.world import NOBODY, Event, Record, World
 
@@ -55,11 +55,10 @@ def exchange(world: World, order: int, other: int) -> None:
 @inlined
 def _next_most_alike(world: World, order: int, beyond: float) -> tuple[int, float]:
     """Another vehicle's waiting order whose pickup is nearest in place and time, past `beyond`."""
-    pickup, owner = world.stops[2 * order], world.orders[order].owner
+    owner = world.orders[order].owner
     best, least = NOBODY, np.inf
     for other in range(world.progress.oldest_waiting, world.progress.announced):
-        theirs = world.stops[2 * other]
-        unlike = distance(pickup, theirs) * world.setup.pace + abs(pickup.close - theirs.close) / 4
+        unlike = unlikeness(world.setup, world.stops, order, other)
         is_closer = beyond < unlike < least and world.orders[other].owner != owner
         if is_closer and still_waits(world, other):
             best, least = other, unlike

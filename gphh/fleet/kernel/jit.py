@@ -67,6 +67,14 @@ def _inner(function: F, *, forceinline: bool) -> F:
     return cast(F, compiled)
 
 
+@cache
+def _announce_compiling() -> None:
+    if cache_folder() is None:
+        _LOG.info("Compiling the simulator. To keep it, set GPHH_CACHE_DIR to a writable folder.")
+    else:
+        _LOG.info("Compiling the simulator; later runs will load it from the cache.")
+
+
 class _DiskCache(NullCache):  # type: ignore[misc]
     """Numba's cache in our folder. Damage or a full disk costs a compilation, not the run."""
 
@@ -89,12 +97,7 @@ class _DiskCache(NullCache):  # type: ignore[misc]
         except Exception:
             with suppress(OSError):
                 self._store.flush()
-        if cache_folder() is None:
-            _LOG.info(
-                "Compiling the simulator. To keep it, set GPHH_CACHE_DIR to a writable folder."
-            )
-        else:
-            _LOG.info("Compiling the simulator; later runs will load it from the cache.")
+        _announce_compiling()
         return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:

@@ -25,7 +25,6 @@ def next_to_reconsider(world: World) -> tuple[int, float]:
 def choose_offer(world: World, program: Record, index: int) -> tuple[int, float]:
     """The order that a vehicle wants to auction again and its own bid, or NOBODY."""
     advance(world, index)
-    world.vehicles[index].reconsider_at = np.inf
     vehicle, route, now = world.vehicles[index], world.routes[index], world.progress.now
     newest = -1
     for visit in route[1 : vehicle.length + 1]:

@@ -5,7 +5,7 @@ from gphh.fleet.kernel.jit import step
 from gphh.fleet.kernel.routes import copy_route, draft_without, plan_cost
 from gphh.fleet.kernel.world import Array, Record
 
-_LEAST_GAIN = 1e-3  # Milliseconds; well above rounding errors.
+LEAST_GAIN = 1e-3  # Milliseconds; well above rounding errors.
 
 
 @step
@@ -25,7 +25,7 @@ def improve_route(setup: Record, stops: Array, vehicles: Array, routes: Array, i
         if stop % 2 == 0:
             continue  # Each order is tried once, at its delivery.
         spare = draft_without(setup, vehicles, routes, index, stop // 2)
-        to_beat = cost - plan_cost(setup, draft, draft_route) - _LEAST_GAIN
+        to_beat = cost - plan_cost(setup, draft, draft_route) - LEAST_GAIN
         first_stop = stop if draft.length == vehicle.length - 1 else stop - 1
         if insert_below(setup, stops, draft, draft_route, first_stop, to_beat):
             new_cost = plan_cost(setup, draft, draft_route)

@@ -15,6 +15,14 @@ def distance(a: Record, b: Record) -> float:
 
 
 @inlined
+def unlikeness(setup: Record, stops: Array, order: int, other: int) -> float:
+    """How far apart two pickups are in place and, counting less, in time."""
+    a, b = stops[2 * order], stops[2 * other]
+    unlike: float = distance(a, b) * setup.pace + abs(a.close - b.close) / 4
+    return unlike
+
+
+@inlined
 def service_start(ready: float, drive: float, stop: Record) -> float:
     """When a vehicle that sets off at `ready` can begin to serve a stop."""
     start: float = max(ready + np.ceil(drive), stop.open)

@@ -1,0 +1,46 @@
+"""`gphh explain`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from gphh.cli.options import OnePolicy, with_compute
+from gphh.cli.terminal import plain, print_table, say
+
+if TYPE_CHECKING:
+    from gphh import Compute
+
+
+@with_compute
+def explain(
+    compute: Compute,
+    policy: OnePolicy,
+    scenarios: Annotated[
+        list[Path] | None,
+        Option(metavar="PATH", help="Judge the terminals on these.  [default: 90 generated]"),
+    ] = None,
+    out: Annotated[
+        Path | None, Option(metavar="FILE", help="Write the tree's picture here, as SVG.")
+    ] = None,
+) -> None:
+    """Show a heuristic's formula and tree, and what each terminal is worth."""
+    import gphh
+    from dataset_gen.files import write_atomic
+
+    if out is not None and out.suffix.lower() != ".svg":
+        raise gphh.InputError(f"{out}: the picture is SVG; end the name with .svg")
+    found = gphh.explain(policy, scenarios, compute=compute)
+    print(f"bid = {found.formula}\n\nCost per order: {found.cost:.3f} minutes\n")
+    rows = [
+        (terminal, f"{stand_in:g}", cost, f"{rise:+.1%}")
+        for terminal, stand_in, cost, rise in found.terminals.itertuples(index=False)
+    ]
+    print_table(("without", "in its place", "cost per order", "rise"), rows)
+    if out is None:
+        say("For a picture of the tree, add --out FILE.svg")
+    else:
+        write_atomic(out, found.svg)
+        print(f"\nTree: {plain(str(out))}")

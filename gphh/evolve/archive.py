@@ -1,0 +1,57 @@
+"""The best heuristic at each size, judged on validation scenarios that stay the same all run."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+from gphh.evolve.breeding import best_first
+from gphh.evolve.generation import Population
+from gphh.evolve.schedule import refinement_draws
+from gphh.evolve.scoring import Scorer
+from gphh.evolve.settings import Settings
+from gphh.heuristic.expression import Heuristic
+from gphh.heuristic.graph import simplify
+from gphh.validation import Model
+
+_NEWCOMERS = 4  # In a generation, so that the archive costs little beside it.
+
+
+class Entry(Model):
+    size: int
+    cost: float  # Per order.
+    heuristic: str
+
+
+def extend_archive(
+    archive: list[Entry], population: Population, settings: Settings, scorer: Scorer
+) -> list[Entry]:
+    """Try the generation's best tree, and the best of those that are ever smaller."""
+    if not settings.refinement.archive:
+        return archive
+    known, newcomers, smallest = {entry.heuristic for entry in archive}, [], math.inf
+    for index in best_first(population.genomes, population.ranks):
+        if population.genomes[index].count(" ") + 1 < smallest:
+            heuristic = simplify(Heuristic(tuple(population.genomes[index].split())))
+            smallest = heuristic.size
+            if str(heuristic) not in known:
+                newcomers.append(heuristic)
+    newcomers = newcomers[:: math.ceil(len(newcomers) / _NEWCOMERS) or 1]
+    draws = refinement_draws(settings, "archive", settings.scenarios)
+    costs = scorer.mean_costs(newcomers, draws, settings.rules)
+    return front([*archive, *entries(newcomers, costs)])
+
+
+def entries(heuristics: Sequence[Heuristic], costs: Sequence[float]) -> list[Entry]:
+    return [
+        Entry(size=heuristic.size, cost=cost, heuristic=str(heuristic))
+        for heuristic, cost in zip(heuristics, costs, strict=True)
+        if math.isfinite(cost)
+    ]
+
+
+def front(candidates: Iterable[Entry]) -> list[Entry]:
+    """Those that are better than all smaller ones, by size."""
+    kept: list[Entry] = []
+    for entry in sorted(candidates, key=lambda entry: (entry.size, entry.cost)):
+        if not kept or entry.cost < kept[-1].cost:
+            kept.append(entry)
+    return kept

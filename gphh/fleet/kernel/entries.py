@@ -1,0 +1,87 @@
+"""The simulator's steps one at a time, for a driver in Python."""
+
+import numpy as np
+
+from gphh.fleet.kernel import day, exchange, offers, solver
+from gphh.fleet.kernel.bidding import value_of_own
+from gphh.fleet.kernel.insertion import insert_below
+from gphh.fleet.kernel.interpreter import load_constants
+from gphh.fleet.kernel.jit import entry
+from gphh.fleet.kernel.movement import advance, follow_new_route
+from gphh.fleet.kernel.routes import put_stop, schedule
+from gphh.fleet.kernel.trace import note
+from gphh.fleet.kernel.workshop import Workshop
+from gphh.fleet.kernel.world import NOBODY, Array, Event, Record, World
+
+
+@entry
+def begin_day(world: World, program: Record, constants: Array) -> None:
+    load_constants(program, constants, world.registers)
+    day.begin_day(world)
+
+
+@entry
+def end_day(world: World, outcome: Record) -> None:
+    day.end_day(world, True, outcome)
+
+
+@entry
+def advance_fleet(world: World, first: int, stop: int) -> None:
+    for index in range(first, stop):
+        advance(world, index)
+
+
+@entry
+def still_waits(world: World, order: int) -> bool:
+    return offers.still_waits(world, order)
+
+
+@entry
+def next_offer(world: World, program: Record, vehicle: int) -> tuple[int, float]:
+    """A vehicle's choice of an order to offer, or for NOBODY the sweep's, with the owner's bid."""
+    if vehicle != NOBODY:
+        return offers.choose_offer(world, program, vehicle)
+    order = offers.next_in_sweep(world)
+    if order == NOBODY:
+        return NOBODY, np.nan
+    return order, value_of_own(world, program, world.orders[order].owner, order)
+
+
+@entry
+def choose_partner(world: World, program: Record, order: int) -> int:
+    if not offers.still_waits(world, order):
+        return NOBODY
+    return exchange.choose_partner(world, program, order)
+
+
+@entry
+def exchange_orders(world: World, order: int, other: int) -> None:
+    exchange.exchange(world, order, other)
+
+
+@entry
+def solve(world: World, shop: Workshop, first: int, stop: int, fresh: int, budget: Record) -> float:
+    return solver.solve(world, shop, first, stop, fresh, budget)
+
+
+@entry
+def set_route(world: World, index: int, stops: Array, planned: int) -> None:
+    """Replace what may change of an advanced vehicle's route.
+
+    The first `planned` stops go in that order. The others are inserted where they cost least, a
+    pickup together with its delivery.
+    """
+    vehicle, route = world.vehicles[index], world.routes[index]
+    vehicle.length = vehicle.first_free - 1 + planned
+    for place in range(planned + 1):
+        visit = route[vehicle.first_free + place]
+        put_stop(visit, world.stops, stops[place] if place < planned else len(world.stops) - 1)
+        visit.drive = np.nan
+    schedule(world.setup, vehicle, route)
+    for stop in stops[planned:]:
+        insert_below(world.setup, world.stops, vehicle, route, stop, np.inf)
+    for stop in stops:
+        if world.orders[stop // 2].owner != index:
+            world.orders[stop // 2].owner = index
+            note(world, Event.AWARD, index, stop // 2, np.nan)
+    follow_new_route(world, index)

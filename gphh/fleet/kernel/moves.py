@@ -1,0 +1,82 @@
+"""The solver's random moves. Each leaves the routes valid, if perhaps worse."""
+
+import numpy as np
+
+from gphh.fleet.kernel.chance import draw
+from gphh.fleet.kernel.jit import inlined, step
+from gphh.fleet.kernel.routes import schedule, unlikeness
+from gphh.fleet.kernel.workshop import Workshop, put_in, put_in_best, take_out
+from gphh.fleet.kernel.world import NOBODY
+
+_MOST_RUINED = 5
+_TABU_SHARE = 0.04  # Of the waiting orders, which is 2% of their stops.
+
+
+@step
+def make_move(shop: Workshop) -> None:
+    search, waiting = shop.search, shop.waiting
+    kind = draw(search, 4) if search.waiting > 0 and search.stop > search.first + 1 else 0
+    if kind == 0:
+        index = search.first + draw(search, search.stop - search.first)
+        for _ in range(1 + draw(search, 3)):
+            _shift_stop(shop, index)
+        return
+    count = min(kind if kind < 3 else 2 + draw(search, _MOST_RUINED - 1), search.waiting)
+    _choose_related(shop, count)
+    for order in waiting[:count]:
+        take_out(shop, order)
+    owner = shop.placements[waiting[0]].owner
+    if count == 1:  # Relocate an order.
+        put_in(shop, waiting[0], search.first, search.stop, owner)
+    elif kind == 2:  # Swap: an order takes another's vehicle, and that one goes where it fits.
+        put_in(shop, waiting[1], owner, owner + 1, NOBODY)
+        put_in(shop, waiting[0], search.first, search.stop, owner)
+    else:  # Rebuild with several, in random order.
+        for place in range(count):
+            _swap(shop, place, place + draw(search, count - place))
+            put_in_best(shop, waiting[place])
+
+
+@inlined
+def _choose_related(shop: Workshop, count: int) -> None:
+    """Bring a random order that is not tabu, and others like it, to the front of `waiting`."""
+    search, waiting = shop.search, shop.waiting
+    tenure = max(1.0, _TABU_SHARE * search.waiting)
+    for _ in range(3):  # With few orders all may be tabu.
+        _swap(shop, 0, draw(search, search.waiting))
+        if search.moves - shop.placements[waiting[0]].moved_at >= tenure:
+            break
+    for place in range(1, count):
+        best, least = place, np.inf
+        for _ in range(1 + search.waiting // 3):
+            other = place + draw(search, search.waiting - place)
+            unlike = unlikeness(shop.setup, shop.stops, waiting[0], waiting[other])
+            if unlike < least:
+                best, least = other, unlike
+        _swap(shop, place, best)
+
+
+@inlined
+def _swap(shop: Workshop, a: int, b: int) -> None:
+    shop.waiting[a], shop.waiting[b] = shop.waiting[b], shop.waiting[a]
+
+
+@step
+def _shift_stop(shop: Workshop, index: int) -> None:
+    """Move one stop towards a random position, as far as its partner lets it."""
+    vehicle, route = shop.vehicles[index], shop.routes[index]
+    free = vehicle.length + 1 - vehicle.first_free
+    if free < 2:
+        return
+    position = vehicle.first_free + draw(shop.search, free)
+    target = vehicle.first_free + draw(shop.search, free)
+    way, spare = (1 if target > position else -1), vehicle.length + 2
+    while position != target and route[position + way].stop // 2 != route[position].stop // 2:
+        route[spare] = route[position]
+        route[position] = route[position + way]
+        route[position + way] = route[spare]
+        position += way
+    for visit in route[vehicle.first_free : spare]:
+        visit.drive = np.nan
+    schedule(shop.setup, vehicle, route)
+    shop.sheets[index].edited = True

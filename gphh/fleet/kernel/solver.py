@@ -1,0 +1,90 @@
+"""The baselines' solver: first fit decreasing, then step-counting hill climbing with tabu.
+
+A step is a random move followed by a full route search in the routes that it touched. It is worth
+hundreds of the paper's single moves, so the bound is renewed every 20 steps and not every 400.
+"""
+
+from gphh.fleet.kernel.clock import milliseconds
+from gphh.fleet.kernel.jit import inlined, step
+from gphh.fleet.kernel.movement import advance
+from gphh.fleet.kernel.moves import make_move
+from gphh.fleet.kernel.route_search import LEAST_GAIN, improve_route
+from gphh.fleet.kernel.workshop import (
+    Workshop,
+    accept,
+    keep_as_best,
+    put_in_best,
+    reject,
+    trial_cost,
+)
+from gphh.fleet.kernel.world import MINUTE, Record, World
+
+_STEP_COUNT = 20
+_OSCILLATION = 2 * MINUTE  # How far above the best the bound is lifted when the search is stuck.
+
+
+@step
+def solve(world: World, shop: Workshop, first: int, stop: int, fresh: int, budget: Record) -> float:
+    """Plan a range of vehicles, with the `fresh` orders that stand first in `shop.waiting`.
+
+    Leaves the best routes in the workshop, and returns what they cost more than the real ones.
+    """
+    before = _copy_in(world, shop, first, stop, fresh)
+    for order in shop.waiting[:fresh]:
+        put_in_best(shop, order)
+    best = before + _settle(shop, budget.searches)
+    accept(shop)
+    keep_as_best(shop)
+    current = bound = best
+    steps_without_gain, last_gain_at = 0, milliseconds()
+    while steps_without_gain < budget.steps or milliseconds() - last_gain_at < budget.milliseconds:
+        make_move(shop)
+        cost = current + _settle(shop, True)
+        steps_without_gain += 1
+        if cost > max(current, bound):
+            reject(shop)
+        else:
+            accept(shop)
+            current = cost
+        if current < best - LEAST_GAIN:
+            keep_as_best(shop)
+            best = bound = current
+            steps_without_gain, last_gain_at = 0, milliseconds()
+        elif steps_without_gain % _STEP_COUNT == 0:
+            # The bound swings between letting the search wander and making it descend.
+            wander = steps_without_gain // _STEP_COUNT % 3 == 1
+            bound = best + _OSCILLATION if wander else best
+    return best - before
+
+
+@inlined
+def _copy_in(world: World, shop: Workshop, first: int, stop: int, fresh: int) -> float:
+    """Take the vehicles as they are now, and return the cost of their plans."""
+    search, total = shop.search, 0.0
+    search.first, search.stop, search.waiting = first, stop, fresh
+    for index in range(first, stop):
+        advance(world, index)
+        vehicle, sheet = world.vehicles[index], shop.sheets[index]
+        shop.vehicles[index] = vehicle
+        for position in range(vehicle.length + 2):
+            visit = world.routes[index, position]
+            shop.routes[index, position] = visit
+            if vehicle.first_free <= position <= vehicle.length and visit.stop % 2 == 0:
+                shop.waiting[search.waiting] = visit.stop // 2
+                search.waiting += 1
+        sheet.cost = trial_cost(shop, index)
+        sheet.edited = True
+        total += sheet.cost
+    return total
+
+
+@step
+def _settle(shop: Workshop, searches: bool) -> float:
+    """Search the edited routes, and return what they cost more than the accepted ones."""
+    change = 0.0
+    for index in range(shop.search.first, shop.search.stop):
+        if shop.sheets[index].edited:
+            if searches:
+                improve_route(shop.setup, shop.stops, shop.vehicles, shop.routes, index)
+            change += trial_cost(shop, index) - shop.sheets[index].cost
+    return change

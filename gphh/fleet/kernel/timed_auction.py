@@ -1,0 +1,119 @@
+"""An auction whose bids take time, computed on a few shared solver slots."""
+
+import numpy as np
+
+from gphh.fleet.kernel.auction import award, lowest_bidder, open_auction
+from gphh.fleet.kernel.bidding import lone_bid
+from gphh.fleet.kernel.clock import milliseconds
+from gphh.fleet.kernel.jit import entry, inlined
+from gphh.fleet.kernel.movement import advance
+from gphh.fleet.kernel.offers import still_waits
+from gphh.fleet.kernel.solver import solve
+from gphh.fleet.kernel.trace import note
+from gphh.fleet.kernel.workshop import Workshop
+from gphh.fleet.kernel.world import MINUTE, NOBODY, Array, Event, Record, World, record
+
+TIMING = record(
+    latency="f8",  # What every computation takes; NaN for as long as it really does.
+    bid_delay="f8",
+    by_solver="?",  # Whether the solver bids, and not the heuristic.
+)
+SLOT = record(free_at="f8", order="i8")  # The order that it computes a bid for, or NOBODY.
+BID = record(vehicle="i8", bid="f8", arrives="f8")
+BID_TIMES = record(count="i8", total="f8", squares="f8")  # One for each route length.
+AUCTION = record(
+    order="i8",
+    owner="i8",
+    deadline="f8",
+    next_bidder="i8",
+    bids="i8",  # Begun so far. When the first, the second and the last of them arrive:
+    first="f8",
+    second="f8",
+    last="f8",
+    closes_at="f8",  # As far as those bids tell.
+)
+
+
+@entry
+def begin_auction(world: World, auction: Record, bids: Array, owner_bid: float) -> None:
+    open_auction(world, auction.order, auction.owner)
+    auction.first = auction.second = auction.closes_at = np.inf
+    if auction.owner != NOBODY:
+        _add_bid(auction, bids, auction.owner, owner_bid, world.progress.now)
+
+
+@entry
+def compute_bids(
+    world: World,
+    shop: Workshop,
+    program: Record,
+    budget: Record,
+    timing: Record,
+    slots: Array,
+    times: Array,
+    auction: Record,
+    bids: Array,
+    start: float,
+    until: float,
+) -> None:
+    """Compute bids, each on the first free slot, for as long as they can begin by `until`."""
+    while auction.bids < len(bids):
+        index = auction.next_bidder + (auction.next_bidder == auction.owner)
+        slot = slots[0]
+        for other in slots:
+            slot = other if other.free_at < slot.free_at else slot
+        start = max(start, slot.free_at)
+        if start > min(until, auction.closes_at):
+            return
+        world.progress.now = np.ceil(start)
+        advance(world, index)
+        began = milliseconds()
+        if timing.by_solver:
+            shop.waiting[0] = auction.order
+            bid = solve(world, shop, index, index + 1, 1, budget) / MINUTE
+        else:
+            bid = lone_bid(world, program, index, auction.order)
+        taken = milliseconds() - began
+        tally = times[world.vehicles[index].length]
+        tally.count += 1
+        tally.total, tally.squares = tally.total + taken, tally.squares + taken * taken
+        taken = taken if np.isnan(timing.latency) else timing.latency
+        slot.free_at, slot.order = start + taken + timing.bid_delay, auction.order
+        auction.next_bidder = index + 1
+        _add_bid(auction, bids, index, bid, slot.free_at)
+
+
+@entry
+def close_auction(world: World, auction: Record, bids: Array, slots: Array) -> int:
+    """Award the order among the bids that have arrived, and return the winner."""
+    for slot in slots:
+        if slot.order == auction.order:  # Who still computes for it gives up.
+            slot.free_at, slot.order = min(slot.free_at, auction.closes_at), NOBODY
+    arrived = 0
+    for bid in bids[: auction.bids]:
+        if bid.arrives <= auction.closes_at:
+            note(world, Event.BID, bid.vehicle, auction.order, bid.bid)
+            bids[arrived] = bid
+            arrived += 1
+    if auction.owner == NOBODY:
+        best = bids[lowest_bidder(bids[:arrived], NOBODY, world.progress)]
+    elif still_waits(world, auction.order):
+        best = bids[lowest_bidder(bids[:arrived], 0, world.progress)]
+    else:  # Its pickup began meanwhile, so the owner, whose bid came first, keeps it.
+        best = bids[0]
+    advance(world, best.vehicle)
+    award(world, auction.order, auction.owner, best.vehicle, best.bid)
+    return int(best.vehicle)
+
+
+@inlined
+def _add_bid(auction: Record, bids: Array, vehicle: int, value: float, arrives: float) -> None:
+    """The paper's criterion: two bids, and either all bids or the deadline."""
+    bid = bids[auction.bids]
+    bid.vehicle, bid.bid, bid.arrives = vehicle, value, arrives
+    auction.bids += 1
+    auction.second = min(auction.second, max(auction.first, arrives))
+    auction.first, auction.last = min(auction.first, arrives), max(auction.last, arrives)
+    auction.closes_at = max(auction.deadline, auction.second)
+    if auction.bids == len(bids):
+        auction.closes_at = min(auction.closes_at, auction.last)

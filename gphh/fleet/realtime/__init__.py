@@ -1,0 +1,1 @@
+"""Simulations in which computing takes time, and the solver baselines."""

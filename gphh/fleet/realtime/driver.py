@@ -1,0 +1,62 @@
+"""Drive one simulation step by step."""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from dataset_gen import generate
+from gphh.fleet import engine
+from gphh.fleet.builtin import INSERTION
+from gphh.fleet.conditions import Conditions, RealTime
+from gphh.fleet.kernel import entries
+from gphh.fleet.kernel.world import OUTCOME, World
+from gphh.fleet.policy import Policy
+from gphh.fleet.realtime.central import Central
+from gphh.fleet.realtime.contract_net import ContractNet
+from gphh.fleet.realtime.planner import Planner
+from gphh.fleet.realtime.timeline import Timeline
+from gphh.fleet.result import BidTimes
+from gphh.fleet.rules import Rules
+from gphh.heuristic.compiler import Library, compile_tree, link
+from gphh.heuristic.expression import nodes
+
+_INSTANT = RealTime(latency=0.0)
+
+
+def drive(
+    world: World, library: Library, policy: Policy, options: RealTime | None
+) -> tuple[Any, tuple[BidTimes, ...]]:
+    """Run the world's day. Returns its OUTCOME record and, in real time, how long bids took."""
+    warm_up()  # Or the time that compiling takes would pass in the simulated world.
+    outcome, times = _drive(world, library, policy, options or _INSTANT)
+    return outcome, times if options else ()
+
+
+@cache
+def warm_up() -> None:
+    """Compile every step, or load it from the cache, with a day on which all of them occur."""
+    rules = Rules(reauctions="paper", route_search=True, offer_every=5, exchanges=True)
+    library = link([compile_tree(nodes(INSERTION))])
+    world = engine.build_world(library, generate("50-35-1-2h", 0), rules, Conditions())
+    _drive(world, library, Policy(name="", heuristic=INSERTION, rules=rules), _INSTANT)
+
+
+def _drive(
+    world: World, library: Library, policy: Policy, options: RealTime
+) -> tuple[Any, tuple[BidTimes, ...]]:
+    program = library.headers[0]
+    world.setup["route_search"] = False  # Here it is a computation of its own, after the award.
+    entries.begin_day(world, program, library.constants)
+    timeline = Timeline(world, options)
+    planner = Planner(world, timeline)
+    fleet: Central | ContractNet
+    if policy.solver and policy.solver.central:
+        fleet = Central(world, planner, policy)
+    else:
+        fleet = ContractNet(world, timeline, planner, program, policy, options)
+    timeline.run(fleet.next_news, float(world.setup["time_limit"]))
+    outcome = np.zeros(1, OUTCOME)[0]
+    entries.end_day(world, outcome)
+    tallies = fleet.bid_times.tolist() if isinstance(fleet, ContractNet) else []
+    return outcome, tuple(BidTimes(length, *row) for length, row in enumerate(tallies) if row[0])

@@ -1,0 +1,118 @@
+"""Run the solver beside the moving fleet, and fit its plans to what has happened meanwhile."""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from gphh.fleet.kernel import entries, workshop
+from gphh.fleet.kernel.world import VEHICLE, VISIT, World
+from gphh.fleet.realtime.timeline import Timeline
+
+Routes = Mapping[int, Sequence[int]]  # For some vehicles, the stops that may still change.
+
+
+def budget(steps: int = 0, milliseconds: float = 0.0, *, searches: bool = True) -> Any:
+    return np.array([(steps, milliseconds, searches)], workshop.BUDGET)[0]
+
+
+def reconcile(
+    plan: Routes, present: Routes, fresh: Collection[int]
+) -> dict[int, tuple[list[int], list[int]]]:
+    """For each vehicle, what still holds of its plan, and the stops to be inserted besides.
+
+    A planned stop is dropped if it is served, or has gone to a vehicle outside the plan. A
+    delivery stays with whoever has picked it up. Of an order to be inserted, only its first stop is
+    listed. The `fresh` orders are in no route yet.
+    """
+    holders = {stop: vehicle for vehicle, stops in present.items() for stop in stops}
+
+    def holds(stop: int, vehicle: int) -> bool:
+        waiting = stop // 2 in fresh or stop - stop % 2 in holders
+        return waiting or holders.get(stop) == vehicle
+
+    kept = {index: [stop for stop in stops if holds(stop, index)] for index, stops in plan.items()}
+    placed = {stop for stops in kept.values() for stop in stops}
+    return {
+        index: (
+            kept[index],
+            [s for s in stops if s not in placed and not (s % 2 and s - 1 in holders)],
+        )
+        for index, stops in present.items()
+    }
+
+
+class Planner:
+    def __init__(self, world: World, timeline: Timeline) -> None:
+        fleet, orders = len(world.vehicles) - 1, len(world.orders)
+        self.shop = workshop.Workshop(
+            setup=world.setup,
+            stops=world.stops,
+            search=np.zeros(1, workshop.SEARCH)[0],
+            vehicles=np.zeros(3 * fleet + 1, VEHICLE),
+            routes=np.zeros((3 * fleet + 1, world.routes.shape[1]), VISIT),
+            sheets=np.zeros(fleet, workshop.SHEET),
+            waiting=np.zeros(orders, np.int64),
+            placements=np.zeros(orders, workshop.PLACEMENT),
+        )
+        self.shop.search["random_state"] = world.setup["seed"]
+        self._world, self._timeline = world, timeline
+        self._outdated: dict[range, bool] = {}  # For each search in hand: must another follow?
+
+    def improve(self, vehicles: range, allowance: Any) -> None:
+        """Search for better routes. If a search for them is under way, another follows it."""
+        if vehicles in self._outdated:
+            self._outdated[vehicles] = True
+            return
+        self._outdated[vehicles] = False
+
+        def search() -> Routes:
+            self._outdated[vehicles] = False
+            return self._solve(vehicles, (), allowance)
+
+        def adopt(plan: Routes) -> None:
+            self._adopt(vehicles, plan, ())
+            if self._outdated.pop(vehicles):
+                self.improve(vehicles, allowance)
+
+        self._timeline.compute(search, adopt)
+
+    def place(self, orders: Sequence[int], then: Callable[[], None]) -> None:
+        """Insert new orders, each where it costs the fleet least, the most urgent first."""
+        fleet = range(len(self.shop.sheets))
+        fresh = sorted(orders, key=lambda order: self._world.stops["close"][2 * order])
+
+        def adopt(plan: Routes) -> None:
+            self._adopt(fleet, plan, set(fresh))
+            then()
+
+        self._timeline.compute(lambda: self._solve(fleet, fresh, budget(searches=False)), adopt)
+
+    def _solve(self, vehicles: range, fresh: Sequence[int], allowance: Any) -> Routes:
+        """The routes that the solver would change."""
+        shop, best = self.shop, 2 * len(self.shop.sheets)
+        shop.waiting[: len(fresh)] = fresh
+        entries.solve(self._world, shop, vehicles.start, vehicles.stop, len(fresh), allowance)
+        found = _free_stops(shop, range(best + vehicles.start, best + vehicles.stop))
+        real = _free_stops(self._world, vehicles)
+        return {
+            index: new for index, new, old in zip(vehicles, found, real, strict=True) if new != old
+        }
+
+    def _adopt(self, vehicles: range, plan: Routes, fresh: Collection[int]) -> None:
+        if not plan:
+            return
+        entries.advance_fleet(self._world, vehicles.start, vehicles.stop)
+        real = dict(zip(vehicles, _free_stops(self._world, vehicles), strict=True))
+        present = {index: real[index] for index in plan}
+        for index, (kept, others) in reconcile(plan, present, fresh).items():
+            entries.set_route(self._world, index, np.array(kept + others, np.int64), len(kept))
+
+
+def _free_stops(holder: World | workshop.Workshop, rows: range) -> list[list[int]]:
+    vehicles = holder.vehicles[rows.start : rows.stop]
+    firsts, lengths = vehicles["first_free"].tolist(), vehicles["length"].tolist()
+    stops = holder.routes["stop"][rows.start : rows.stop, : max(lengths) + 1].tolist()
+    return [
+        row[first : length + 1] for row, first, length in zip(stops, firsts, lengths, strict=True)
+    ]
