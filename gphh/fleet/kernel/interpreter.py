@@ -60,7 +60,7 @@ def _power(results: Array, bases: Array, exponents: Array, bidders: int) -> None
     last_base = last_exponent = last_result = np.nan
     for lane in range(bidders):
         base, exponent = bases[lane], exponents[lane]
-        if base < 0 and exponent != np.floor(exponent):
+        if -np.inf < base < 0 and exponent != np.floor(exponent):
             results[lane] = 1.0
             continue
         if base >= 2 and abs(exponent) > 1100:  # It overflows, or vanishes.
