@@ -36,7 +36,7 @@ def extend_archive(
                 newcomers.append(heuristic)
     newcomers = newcomers[:: math.ceil(len(newcomers) / _NEWCOMERS) or 1]
     draws = refinement_draws(settings, "archive", settings.scenarios)
-    costs = scorer.mean_costs(newcomers, draws, settings.rules)
+    costs = scorer.mean_costs(newcomers, draws, settings.rules, settings.route_limit)
     return front([*archive, *entries(newcomers, costs)])
 
 

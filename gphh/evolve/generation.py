@@ -68,7 +68,7 @@ def run_generation(
 
     def trial(contenders: Indices, scenarios: slice) -> Scores:
         programs = [brood.programs[index] for index in contenders]
-        scores = scorer.score(programs, draws[scenarios], settings.rules)
+        scores = scorer.score(programs, draws[scenarios], settings.rules, settings.route_limit)
         return with_size_pressure(scores, sizes[contenders], pressure)
 
     ranking = sampling_for(settings, number).rank(trial, len(brood.programs), len(draws))

@@ -33,9 +33,8 @@ def prune(heuristic: Heuristic, rules: Rules, settings: Settings, scorer: Scorer
         sizes = np.array([cut.size for cut in cuts])
 
         def trial(contenders: Indices, scenarios: slice) -> Scores:
-            scores = scorer.score(
-                [programs[index] for index in contenders], draws[scenarios], rules
-            )
+            some = [programs[index] for index in contenders]
+            scores = scorer.score(some, draws[scenarios], rules, settings.route_limit)
             return with_size_pressure(scores, sizes[contenders], _PREFERENCE / tree.size)
 
         finalists = race.rank(trial, len(cuts), len(draws)).finalists

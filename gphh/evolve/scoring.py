@@ -33,6 +33,7 @@ Scores = NDArray[Any]  # A row for each program and a column for each scenario.
 class _Task(NamedTuple):
     library: Library
     rules: Rules
+    route_limit: int
     spans: list[tuple[Draw, int, int]]  # A scenario, and the range of programs to run on it.
 
 
@@ -45,23 +46,38 @@ class Scorer:
     simulations: int = 0
     kernel_seconds: float = 0.0
 
-    def score(self, programs: Sequence[Program], draws: Sequence[Draw], rules: Rules) -> Scores:
-        return self.submit(programs, draws, rules)()
+    def score(
+        self, programs: Sequence[Program], draws: Sequence[Draw], rules: Rules, route_limit: int = 0
+    ) -> Scores:
+        return self.submit(programs, draws, rules, route_limit)()
 
     def mean_costs(
-        self, heuristics: Sequence[Heuristic], draws: Sequence[Draw], rules: Rules
+        self,
+        heuristics: Sequence[Heuristic],
+        draws: Sequence[Draw],
+        rules: Rules,
+        route_limit: int = 0,
     ) -> list[float]:
         programs = [compile_tree(nodes(heuristic)) for heuristic in heuristics]
-        return list(map(mean_cost, self.score(programs, draws, rules))) if programs else []
+        return (
+            list(map(mean_cost, self.score(programs, draws, rules, route_limit)))
+            if programs
+            else []
+        )
 
     def submit(
-        self, programs: Sequence[Program], draws: Sequence[Draw], rules: Rules
+        self, programs: Sequence[Program], draws: Sequence[Draw], rules: Rules, route_limit: int = 0
     ) -> Callable[[], Scores]:
         """Start the work, and return a function that waits for it."""
         library, sharers = link(programs), self.sharers()
         seconds = [[draw_seconds(draw, rules)] * len(programs) for draw in draws]
         tasks = [
-            _Task(library, rules, [(draws[row], start, stop) for row, start, stop in spans])
+            _Task(
+                library,
+                rules,
+                route_limit,
+                [(draws[row], start, stop) for row, start, stop in spans],
+            )
             for spans in batches(seconds, self.pool.slots / sharers, taper=sharers == 1)
         ]
         answers = self.pool.map(_run_task, tasks)
@@ -109,6 +125,7 @@ def _run_task(task: _Task) -> tuple[Scores, float]:
     for draw, start, stop in task.spans:
         library = task.library._replace(headers=task.library.headers[start:stop])
         world = engine.build_world(library, _scenario(draw), task.rules)
+        world.setup["route_limit"] = task.route_limit
         began = time.perf_counter()
         outcomes = engine.run_world(world, library)
         kernel_seconds += time.perf_counter() - began

@@ -91,6 +91,8 @@ class Settings(Model):
     final_factor: int = Field(default=5, ge=1, le=50)  # The last generation meets this many times.
     test_scenarios: int = Field(default=200, ge=2, le=100_000)
     sampling: Literal["racing", "full"] = "racing"
+    # With route search, a tree that piles up orders can take a hundred times as long to simulate.
+    route_limit: int = Field(default=0, ge=0, le=1_000_000)
     initial: list[str] = Field(default=[])  # Heuristics that join the first generation.
     breeding: Breeding = Breeding()
     primitives: Primitives = Primitives()
@@ -136,6 +138,7 @@ PRESETS: dict[str, dict[str, Any]] = {
         "scenarios": 48,
         "final_factor": 2,
         "test_scenarios": 120,
+        "route_limit": 26,
         "initial": [
             "insertioncost",
             "(- insertioncost (x 0.05 flexibilitygain))",

@@ -74,6 +74,7 @@ def _setup(scenario: Scenario, rules: Rules, conditions: Conditions) -> Any:
         "sweep_every": round(rules.offer_every * MINUTE) or np.inf,
         "exchanges": rules.exchanges,
         "cut_long_routes": conditions.cut,
+        "route_limit": 0,
         "time_limit": _time_limit(scenario, conditions),
         "seed": conditions.seed,
     }

@@ -72,6 +72,8 @@ def _run_auctions(world: World, program: Record) -> bool:
         if order < len(world.orders):
             announce_at = world.orders[order].auction_at
         next_event = min(offer_at, announce_at, progress.sweep_at)
+        if 0 < setup.route_limit < progress.longest_route:
+            return False
         watched = setup.cut_long_routes and progress.longest_route > _LONG_ROUTE
         if watched and _hoards_before(world, min(next_event, setup.time_limit)):
             return False

@@ -44,6 +44,7 @@ SETUP = record(
     sweep_every="f8",  # Infinite if waiting orders are not offered again.
     exchanges="?",
     cut_long_routes="?",
+    route_limit="i8",  # If above 0, a longer route cuts the simulation at once.
     time_limit="f8",
     seed="u8",
 )
