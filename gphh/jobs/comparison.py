@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 import pandas as pd
 
-from dataset_gen import Scenario
+from dataset_gen import Scenario, json_format
 from gphh.analysis.report import write_report
 from gphh.analysis.statistics import pairwise_tests, summary
 from gphh.compute import Compute
@@ -71,7 +71,7 @@ def compare(
     with locked(folder):
         journal = Journal(folder / _JOURNAL)
         policy_keys = [key(replace(each, name="", group=None)) for each in contenders]
-        day_keys = [key(replace(day, name=""), conditions, fingerprint()) for day in days]
+        day_keys = [key(json_format.encode(day), conditions, fingerprint()) for day in days]
         keys = [[key(policy, day) for policy in policy_keys] for day in day_keys]
         _complete(journal, contenders, days, keys, conditions, compute, on_progress)
         rows = [

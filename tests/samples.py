@@ -1,0 +1,53 @@
+"""Scenarios and heuristics that several tests use."""
+
+import math
+
+from hypothesis import strategies as st
+
+from dataset_gen import Order, Scenario, Stop
+from gphh import Heuristic
+from gphh.heuristic.primitives import ARITY, TERMINALS
+
+MINUTE = 60_000
+
+# It reads every costly terminal, and bids sensibly.
+RICH = """(+ (+ insertioncost (/ insertionflexibility (neg pickupurgency)))
+    (if4 ado 6.0 (x 0.3 (min mido (pow mado 0.5))) (/ (max insertiontardiness 10.0) slack)))"""
+
+EDGES = [0.0, -0.0, 1.0, -1.0, 2.0, 0.5, -2.5, 10.0, 1200.0, -1200.0, 1e308, 5e-324]
+values = st.sampled_from([*EDGES, math.inf, -math.inf, math.nan]) | st.floats(-50, 50)
+terminal_values = st.lists(values, min_size=len(TERMINALS), max_size=len(TERMINALS)).map(
+    lambda numbers: dict(zip(TERMINALS, numbers, strict=True))
+)
+
+
+def _calls(arguments):
+    return st.sampled_from(list(ARITY)).flatmap(
+        lambda name: st.tuples(*[arguments] * ARITY[name]).map(lambda a: f"({name} {' '.join(a)})")
+    )
+
+
+# Few different leaves, so that subtrees repeat and the rewrites come into play.
+_leaves = st.sampled_from(["ado", "mado", "slack", "0.0", "-0.0", "1.0", "2.0", "1e308"])
+heuristics = st.recursive(_leaves, _calls, max_leaves=25).map(Heuristic.parse)
+
+
+def order(announce, pickup, delivery, pickup_window=(0, 240), delivery_window=(0, 240), service=5):
+    """Times in minutes."""
+
+    def stop(place, window):
+        return Stop(*map(float, place), *(round(t * MINUTE) for t in (*window, service)))
+
+    return Order(
+        round(announce * MINUTE), stop(pickup, pickup_window), stop(delivery, delivery_window)
+    )
+
+
+def day(*orders, vehicles=1, **others):
+    """A kilometre takes a minute, and the depot is at the origin."""
+    return Scenario(orders=orders, vehicles=vehicles, **{"depot": (0, 0), "speed": 60} | others)
+
+
+def same(a, b):
+    """Equal to the bit, but that all NaNs are alike."""
+    return repr(float(a)) == repr(float(b))
