@@ -1,0 +1,1 @@
+"""Measurements. Run one from the checkout's root: `python -m benchmarks.speed`."""

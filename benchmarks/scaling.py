@@ -1,0 +1,116 @@
+"""What trainer and scheduler cost, and a projection from that to the paper's 40 runs on a cluster.
+
+Two workers run paper-size generations, cut into the tasks that a large cluster would get. The
+measured costs then drive a queueing simulation. It knows nothing of a real network or file system.
+"""
+
+import heapq
+import itertools
+import random
+import tempfile
+import time
+from collections.abc import Callable, Generator, Iterator, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import psutil
+
+from benchmarks.trees import late_generations
+from gphh import Compute
+from gphh.compute import Pool
+from gphh.evolve import training
+from gphh.evolve.run_directory import RunDirectory
+from gphh.evolve.scoring import Scorer
+from gphh.jobs.workers import open_workers
+
+RUNS = 40
+
+
+class Costs(NamedTuple):
+    """Of one generation: a count, and CPU seconds."""
+
+    tasks: float
+    kernel: float
+    workers: float  # Beside the kernel: breeding, scenarios and Dask.
+    trainer: float
+    scheduler: float
+
+
+class Pretending:
+    """A pool that claims more slots than it has, and counts its tasks."""
+
+    def __init__(self, pool: Pool, slots: int) -> None:
+        self.pool, self.slots, self.tasks = pool, slots, 0
+
+    def map(self, function: Callable[..., Any], items: Sequence[Any]) -> Iterator[Any]:
+        self.tasks += len(items)
+        return self.pool.map(function, items)
+
+
+def measure(cores: int) -> Costs:
+    with tempfile.TemporaryDirectory() as folder, open_workers(Compute(workers=2)) as real:
+        pool, marks = Pretending(real, cores), []
+        scorer = Scorer(pool, lambda: RUNS)
+        (scheduler,) = (
+            psutil.Process().children()
+        )  # It runs in the process that starts the workers.
+
+        def cpu(*processes: psutil.Process) -> float:
+            return sum(sum(process.cpu_times()[:2]) for process in processes)
+
+        def mark(_: object) -> None:
+            beside = cpu(*scheduler.children(recursive=True)) - scorer.kernel_seconds
+            marks.append(
+                (pool.tasks, scorer.kernel_seconds, beside, time.process_time(), cpu(scheduler))
+            )
+
+        directory = RunDirectory(Path(folder))
+        training.evolve(directory, training.begin(directory, late_generations(2)), scorer, mark)
+    return Costs(*((last - first) / 2 for first, last in zip(marks[0], marks[-1], strict=True)))
+
+
+def project(costs: Costs, cores: int, breeding: float = 0.4, generations: int = 100) -> float:
+    """The share of the cores' time in the kernel, when every queue is first come, first served."""
+    rng, order = random.Random(1), itertools.count()
+    free = {"trainer": [0.0], "scheduler": [0.0], "workers": [0.0] * cores}
+    tasks = round(costs.tasks)
+    each = (costs.kernel + max(costs.workers - breeding, 0)) / tasks
+
+    def serve(servers: str, arrival: float, seconds: float) -> float:
+        end = max(arrival, free[servers][0]) + seconds
+        heapq.heapreplace(free[servers], end)
+        return end
+
+    def run() -> Generator[float, None, None]:
+        """Yields whenever it has to wait, so that all queues are joined in order of time."""
+        now = 0.0
+        for _ in range(generations):
+            yield (now := serve("trainer", now, costs.trainer))
+            yield (now := serve("workers", now, breeding))
+            yield (now := serve("scheduler", now, costs.scheduler))
+            yield (
+                now := max(
+                    serve("workers", now, each * rng.uniform(0.9, 1.1)) for _ in range(tasks)
+                )
+            )
+
+    waiting, now = [(0.0, next(order), run()) for _ in range(RUNS)], 0.0
+    while waiting:
+        now, _, process = heapq.heappop(waiting)
+        if (until := next(process, None)) is not None:
+            heapq.heappush(waiting, (until, next(order), process))
+    return RUNS * generations * costs.kernel / (cores * now)
+
+
+def main() -> None:
+    for cores in (320, 3200):
+        costs = measure(cores)
+        print(f"cut for {cores} cores, a generation has {costs.tasks:.0f} tasks and costs (CPU):")
+        for name in Costs._fields[1:]:
+            total = getattr(costs, name) * 1e3
+            print(f"  {name}: {total:,.0f} ms, {total / costs.tasks:,.1f} ms a task")
+        print(f"  projected efficiency: {project(costs, cores):.0%}")
+
+
+if __name__ == "__main__":
+    main()
