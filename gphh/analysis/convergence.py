@@ -72,11 +72,11 @@ def plot_archive(archive: pd.DataFrame) -> Figure:
     figure = new_figure(7, 4.2)
     axes = figure.subplots()
     front, champion = archive.iloc[:-1], archive.iloc[-1]
-    axes.step(front["size"], front["cost"], "o-", where="post", color=INK, label="best of its size")
+    axes.plot(front["size"], front["cost"], "o", color=INK, label="best of its size")
     axes.plot(champion["size"], champion["cost"], "*", color=colour(1), ms=15, label="champion")
     style_axes(axes, title="Cost on validation scenarios", x="nodes", y="minutes per order")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    axes.legend(frameon=False)
+    figure.legend(loc="outside lower center", ncols=2, frameon=False)
     return figure
 
 

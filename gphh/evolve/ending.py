@@ -2,7 +2,7 @@
 
 import logging
 
-from gphh.evolve.archive import Entry, entries, front
+from gphh.evolve.archive import Entry, entries
 from gphh.evolve.checkpoint import Ending
 from gphh.evolve.generation import BASELINE, baseline_rules, known
 from gphh.evolve.pruning import prune
@@ -25,7 +25,7 @@ def conclude(winner: Heuristic, archive: list[Entry], settings: Settings, scorer
     return Ending(
         champion=str(champion),
         rules=rules,
-        front=_final_front(archive, champion, rules, settings, scorer),
+        front=_rescored(archive, champion, rules, settings, scorer),
         costs=list(map(known, costs(scores)[0].tolist())),
         baseline_costs=list(map(known, costs(baseline())[0].tolist())),
     )
@@ -46,7 +46,7 @@ def _refine(champion: Heuristic, settings: Settings, scorer: Scorer) -> tuple[He
     return champion, rules
 
 
-def _final_front(
+def _rescored(
     archive: list[Entry], champion: Heuristic, rules: Rules, settings: Settings, scorer: Scorer
 ) -> list[Entry]:
     """The archive and then the champion, on scenarios that chose none of them."""
@@ -54,6 +54,6 @@ def _final_front(
         return []
     draws = refinement_draws(settings, "choice", settings.refinement.scenarios, turn=1)
     trees = [Heuristic.parse(entry.heuristic) for entry in archive]
-    best = front(entries(trees, scorer.mean_costs(trees, draws, settings.rules)))
+    best = entries(trees, scorer.mean_costs(trees, draws, settings.rules))
     last = entries([champion], scorer.mean_costs([champion], draws, rules))
     return best + last if last else []

@@ -34,7 +34,7 @@ class Run:
             scenarios that training never met. A mean is infinite if a simulation was cut short.
         test_scenarios: How many those were.
         archive: With `refinement.archive`, the `size`, validation `cost` and `heuristic` of each
-            tree that no smaller one beats. The champion is the last row.
+            tree that beat all smaller ones in training. The champion is the last row.
     """
 
     path: Path

@@ -128,7 +128,7 @@ class Settings(Model):
 
 PRESETS: dict[str, dict[str, Any]] = {
     "standard": {},
-    "quick": {"population": 300, "generations": 30},
+    "quick": {"population": 500, "generations": 20},
     "paper": {"sampling": "full"},
     "best": {
         # Each level of dynamism and urgency twice, and larger fleets for each urgency.

@@ -72,6 +72,15 @@ def test_an_auction_closes_by_the_papers_criterion(vehicles, options, closes_at,
     assert events.query("kind == 'drive'")["start"].iloc[0] == closes_at
 
 
+def test_those_that_an_auction_missed_bid_first_in_the_next():
+    scenario = day(order(0, (1, 0), (2, 0)), order(1, (1, 0), (2, 0)), vehicles=5)
+    bids = trace("nearest", scenario, conditions=realtime(latency=2400, slots=1)).query(
+        "kind == 'bid'"
+    )
+    # The third vehicle of each auction began its bid, and was too late.
+    assert bids.groupby("order")["vehicle"].agg(list).tolist() == [[0, 1], [3, 4]]
+
+
 def test_auctions_share_the_slots():
     scenario = day(order(0, (1, 0), (2, 0)), order(0, (1, 0), (2, 0)), vehicles=4)
     events = trace("nearest", scenario, conditions=realtime(latency=100))

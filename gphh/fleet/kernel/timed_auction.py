@@ -17,6 +17,7 @@ TIMING = record(
     latency="f8",  # What every computation takes; NaN for as long as it really does.
     bid_delay="f8",
     by_solver="?",  # Whether the solver bids, and not the heuristic.
+    next_bidder="i8",  # An auction that closes early leaves the turn to those that it missed.
 )
 SLOT = record(free_at="f8", order="i8")  # The order that it computes a bid for, or NOBODY.
 BID = record(vehicle="i8", bid="f8", arrives="f8")
@@ -25,7 +26,6 @@ AUCTION = record(
     order="i8",
     owner="i8",
     deadline="f8",
-    next_bidder="i8",
     bids="i8",  # Begun so far. When the first, the second and the last of them arrive:
     first="f8",
     second="f8",
@@ -58,7 +58,7 @@ def compute_bids(
 ) -> None:
     """Compute bids, each on the first free slot, for as long as they can begin by `until`."""
     while auction.bids < len(bids):
-        index = auction.next_bidder + (auction.next_bidder == auction.owner)
+        index = (timing.next_bidder + (timing.next_bidder == auction.owner)) % len(bids)
         slot = slots[0]
         for other in slots:
             slot = other if other.free_at < slot.free_at else slot
@@ -79,8 +79,8 @@ def compute_bids(
         tally.total, tally.squares = tally.total + taken, tally.squares + taken * taken
         taken = taken if np.isnan(timing.latency) else timing.latency
         slot.free_at, slot.order = start + taken + timing.bid_delay, auction.order
-        auction.next_bidder = index + 1
         _add_bid(auction, bids, index, bid, slot.free_at)
+        timing.next_bidder = (index + 1) % len(bids) if auction.bids < len(bids) else 0
 
 
 @entry

@@ -36,7 +36,7 @@ class ContractNet:
         self._searches = policy.rules.route_search or solver is not None
         self._deadline = _SOLVER_DEADLINE if solver else _DEADLINE
         latency = math.nan if options.latency is None else options.latency
-        timing = np.array([(latency, options.bid_delay, bool(solver))], timed_auction.TIMING)[0]
+        timing = np.array([(latency, options.bid_delay, bool(solver), 0)], timed_auction.TIMING)[0]
         self.bid_times = np.zeros(len(world.stops), timed_auction.BID_TIMES)
         self.compute_bids = partial(
             timed_auction.compute_bids,
