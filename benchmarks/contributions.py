@@ -6,6 +6,7 @@ Each POLICY, such as a file of champions or a run, is added under the improved r
 mean change in a class's cost against insertion under the original rules.
 """
 
+import math
 import sys
 from dataclasses import replace
 
@@ -13,9 +14,15 @@ import pandas as pd
 
 import gphh
 from dataset_gen import generate, parse_classes
+from gphh.evolve.schedule import Draw
+from gphh.evolve.scoring import Scorer, costs
+from gphh.heuristic.compiler import compile_tree
+from gphh.heuristic.expression import nodes
+from gphh.jobs.workers import open_workers
 
 COUNTS = {1: 16, 5: 2, 10: 1}  # Scenarios a class, by scale.
 SEED = 606
+ROUTE_LIMIT = 45  # A heuristic that hoards would take hours at scale 10; it counts as infinite.
 
 
 def contenders() -> list[gphh.Policy]:
@@ -44,21 +51,35 @@ def contenders() -> list[gphh.Policy]:
     return policies
 
 
+def costs_per_order(policy: gphh.Policy, draws: list[Draw], scorer: Scorer) -> list[float]:
+    if policy.solver:
+        results = gphh.evaluate(policy, [generate(*draw) for draw in draws])
+        return (results["cost"] / results["orders"]).where(results["finished"], math.inf).tolist()
+    program = compile_tree(nodes(policy.heuristic))
+    return costs(scorer.score([program], draws, policy.rules, ROUTE_LIMIT))[0].tolist()
+
+
 def main() -> None:
-    scenarios = [
-        generate(kind, SEED, index)
+    draws = [
+        Draw(kind, SEED, index, "test")
         for kind in parse_classes("all")
         for index in range(COUNTS[round(kind.scale)])
     ]
-    policies = contenders()
-    results = gphh.evaluate(policies, scenarios, conditions=gphh.Conditions(cut=False))
-    results["group"] = [each.group or each.name for each in policies for _ in scenarios]
-    results["class"] = [str(each.scenario_class) for each in scenarios] * len(policies)
-    results["cost"] = results["cost"].where(results["finished"], float("inf"))
+    rows = []
+    with open_workers(None) as pool:
+        for policy in contenders():
+            found = costs_per_order(policy, draws, Scorer(pool))
+            group = policy.group or policy.name
+            rows += [
+                (group, str(d.scenario_class), policy.name, c)
+                for d, c in zip(draws, found, strict=True)
+            ]
+            print(f"{policy.name}: {found.count(math.inf)} runs were cut", file=sys.stderr)
+    results = pd.DataFrame(rows, columns=["group", "class", "policy", "cost"])
     means = results.groupby(["group", "class", "policy"], sort=False)["cost"].mean()
     # The median of a group, so that one champion that is lost under new rules does not decide.
-    costs = means.groupby(["class", "group"], sort=False).median().unstack(sort=False)
-    change = costs.div(costs.iloc[:, 0], axis=0) - 1
+    medians = means.groupby(["class", "group"], sort=False).median().unstack(sort=False)
+    change = medians.div(medians.iloc[:, 0], axis=0) - 1
     by_scale = change.groupby(lambda name: int(name.split("-")[2])).mean().T
     print(
         pd.concat([by_scale, change.mean().rename("all")], axis=1).map("{:+.1%}".format).to_string()
