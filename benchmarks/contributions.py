@@ -2,8 +2,8 @@
 
     python -m benchmarks.contributions [POLICY...]
 
-Each POLICY, such as a file of champions or a run, is added under the improved rules. Figures are the
-mean change in a class's cost against insertion under the original rules.
+Each POLICY, such as a file of champions or a run, is added under the improved rules. Figures are
+the mean change in a class's cost against insertion under the original rules.
 """
 
 import math

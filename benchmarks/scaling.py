@@ -13,6 +13,7 @@ from collections.abc import Callable, Generator, Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
 import psutil
 
 from benchmarks.trees import late_generations
@@ -24,6 +25,8 @@ from gphh.evolve.scoring import Scorer
 from gphh.jobs.workers import open_workers
 
 RUNS = 40
+# Assumed, and not measured here: the seconds that a worker spends outside the kernel.
+BREEDING, BESIDE_A_TASK = 0.4, 0.02
 
 
 class Costs(NamedTuple):
@@ -31,7 +34,6 @@ class Costs(NamedTuple):
 
     tasks: float
     kernel: float
-    workers: float  # Beside the kernel: breeding, scenarios and Dask.
     trainer: float
     scheduler: float
 
@@ -55,26 +57,25 @@ def measure(cores: int) -> Costs:
             psutil.Process().children()
         )  # It runs in the process that starts the workers.
 
-        def cpu(*processes: psutil.Process) -> float:
-            return sum(sum(process.cpu_times()[:2]) for process in processes)
-
-        def mark(_: object) -> None:
-            beside = cpu(*scheduler.children(recursive=True)) - scorer.kernel_seconds
-            marks.append(
-                (pool.tasks, scorer.kernel_seconds, beside, time.process_time(), cpu(scheduler))
-            )
+        def mark(_: object = None) -> None:
+            spent = time.process_time(), sum(scheduler.cpu_times()[:2])
+            marks.append(np.array([time.perf_counter(), pool.tasks, scorer.kernel_seconds, *spent]))
 
         directory = RunDirectory(Path(folder))
         training.evolve(directory, training.begin(directory, late_generations(2)), scorer, mark)
-    return Costs(*((last - first) / 2 for first, last in zip(marks[0], marks[-1], strict=True)))
+        time.sleep(5)
+        mark()
+    # Heartbeats cost by the second, and two workers take far more seconds than a cluster would.
+    busy, idle = marks[-2] - marks[0], marks[-1] - marks[-2]
+    return Costs(*(busy - idle * busy[0] / idle[0])[1:] / 2)
 
 
-def project(costs: Costs, cores: int, breeding: float = 0.4, generations: int = 100) -> float:
+def project(costs: Costs, cores: int, generations: int = 100) -> float:
     """The share of the cores' time in the kernel, when every queue is first come, first served."""
     rng, order = random.Random(1), itertools.count()
     free = {"trainer": [0.0], "scheduler": [0.0], "workers": [0.0] * cores}
     tasks = round(costs.tasks)
-    each = (costs.kernel + max(costs.workers - breeding, 0)) / tasks
+    each = costs.kernel / tasks + BESIDE_A_TASK
 
     def serve(servers: str, arrival: float, seconds: float) -> float:
         end = max(arrival, free[servers][0]) + seconds
@@ -86,7 +87,7 @@ def project(costs: Costs, cores: int, breeding: float = 0.4, generations: int = 
         now = 0.0
         for _ in range(generations):
             yield (now := serve("trainer", now, costs.trainer))
-            yield (now := serve("workers", now, breeding))
+            yield (now := serve("workers", now, BREEDING))
             yield (now := serve("scheduler", now, costs.scheduler))
             yield (
                 now := max(

@@ -5,16 +5,16 @@ import time
 import gphh
 from tests.static_days import ortools_cost, static_day
 
-DAYS = 8
+DAYS = 4
 
 
 def main() -> None:
     gphh.simulate("central", static_day(0, 2, 1))  # Loading the solver is not part of its time.
-    for orders, vehicles in ((10, 3), (30, 6), (60, 10)):
+    for orders, vehicles in ((6, 2), (12, 4), (20, 5)):
         rows = []
         for seed in range(DAYS):
             scenario, began = static_day(seed, orders, vehicles), time.perf_counter()
-            ours = gphh.simulate("central:300ms", scenario).cost
+            ours = gphh.simulate("central:2000ms", scenario).cost
             taken = time.perf_counter() - began
             rows.append((taken, ours, ortools_cost(scenario, 1e3 * taken)))
         taken, ours, theirs = (sum(column) / DAYS for column in zip(*rows, strict=True))

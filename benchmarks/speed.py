@@ -33,10 +33,8 @@ def simulation_speed(name: str, policies: list[gphh.Policy], scale: int) -> None
     scenarios = [generate(f"50-20-{scale}", 1, index) for index in range(max(1, 20 // scale**2))]
     results = gphh.evaluate(policies, scenarios, compute=HERE)
     taken = seconds(lambda: gphh.evaluate(policies, scenarios, compute=HERE), 5)
-    bids = results["auctions"].sum() * 10 * scale
-    print(
-        f"{name}, scale {scale}: {len(results) / taken:,.1f} a second, {taken / bids * 1e9:.0f} ns a bid"
-    )
+    each = taken / (results["auctions"].sum() * 10 * scale) * 1e9
+    print(f"{name}, scale {scale}: {len(results) / taken:,.1f} a second, {each:.0f} ns a bid")
 
 
 def oracle_speed(name: str, policy: gphh.Policy) -> None:
@@ -50,11 +48,10 @@ def generation_seconds(workers: int, folder: Path) -> float:
         late_generations(2), folder / str(workers), compute=gphh.Compute(workers=workers)
     )
     timing = pd.read_csv(run.path / "timing.csv")[1:].mean()
-    outside = 1 - timing["kernel_seconds"] / (workers * timing["wall_seconds"])
-    print(
-        f"{workers} worker(s): {timing['wall_seconds']:.1f} s a generation, {outside:.1%} outside the kernel"
-    )
-    return float(timing["wall_seconds"])
+    wall = float(timing["wall_seconds"])
+    outside = 1 - timing["kernel_seconds"] / (workers * wall)
+    print(f"{workers} worker(s): {wall:.1f} s a generation, {outside:.1%} outside the kernel")
+    return wall
 
 
 def start_up(folder: Path) -> None:

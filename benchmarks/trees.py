@@ -1,4 +1,4 @@
-"""Ten large trees from the last generation of a run of the `paper` preset, and settings for them."""
+"""Ten large trees from the end of a run of the `paper` preset, and settings for them."""
 
 from pathlib import Path
 
