@@ -17,6 +17,7 @@ from gphh.heuristic.edits import is_constant
 from gphh.heuristic.expression import Heuristic, nodes
 from gphh.heuristic.primitives import FUNCTIONS
 
+_RANDOM = random.Random()
 _RANDOM_IN_USE = threading.Lock()
 _TRIES_FOR_A_NEW_TREE = 100
 _REAL = "real"  # Stands for a constant that is yet to be drawn.
@@ -56,7 +57,7 @@ def next_generation(
     genomes = [parents[index] for index in best_first(parents, ranks)[: breeding.elites]]
     with _seeded(settings.seed, generation):
         while len(genomes) < settings.population:
-            if random.random() < breeding.crossover:
+            if _RANDOM.random() < breeding.crossover:
                 children = breeder.cross(select(), select())
             else:
                 children = [breeder.mutate(select())]
@@ -97,8 +98,8 @@ class _Breeder:
 
     def random_tree(self) -> list[Any]:
         least = self._settings.min_first_depth
-        depth = random.randint(least, self._settings.max_first_depth)
-        is_full = random.random() < 0.5
+        depth = _RANDOM.randint(least, self._settings.max_first_depth)
+        is_full = _RANDOM.random() < 0.5
         while len(tree := self._grow(depth if is_full else least, depth)) > self._settings.max_size:
             depth -= 1
         return tree
@@ -108,7 +109,7 @@ class _Breeder:
         return [self._graft(mother, hers, father[his]), self._graft(father, his, mother[hers])]
 
     def mutate(self, parent: Any) -> Any:
-        if self._has_reals and random.random() < 0.5:
+        if self._has_reals and _RANDOM.random() < 0.5:
             return self._nudge(parent)
         place = self._choose_subtree(parent)
         return self._graft(parent, place, self._grow(1, self._settings.mutation_depth))
@@ -116,9 +117,9 @@ class _Breeder:
     def _nudge(self, parent: Any) -> Any:
         """A small change: scale a constant, or add a new term with a weight of its own."""
         places = [index for index, node in enumerate(parent) if is_constant(node.name)]
-        if places and random.random() < 0.4:
-            index = random.choice(places)
-            value = float(parent[index].name) * random.lognormvariate(0, 0.5)
+        if places and _RANDOM.random() < 0.4:
+            index = _RANDOM.choice(places)
+            value = float(parent[index].name) * _RANDOM.lognormvariate(0, 0.5)
             value = min(max(value, -1e300), 1e300)
             return self._graft(parent, slice(index, index + 1), [self._constant(value)])
         plus, times = self._nodes["+"], self._nodes["x"]
@@ -130,9 +131,9 @@ class _Breeder:
         return self._graft(parent, slice(0, len(parent)), [plus, *parent, *term])
 
     def _choose_subtree(self, tree: Any) -> Any:
-        wants_function = len(tree) > 1 and random.random() < self._settings.function_bias
+        wants_function = len(tree) > 1 and _RANDOM.random() < self._settings.function_bias
         while True:  # Drawing until the kind fits spares a walk over the whole tree.
-            index = random.randrange(len(tree))
+            index = _RANDOM.randrange(len(tree))
             if (tree[index].arity > 0) == wants_function:
                 return tree.searchSubtree(index)
 
@@ -147,13 +148,13 @@ class _Breeder:
 
         def is_leaf(height: int, level: int) -> bool:
             may_end = level >= min_depth - 1
-            return level == height or (may_end and random.random() < self._leaf_share)
+            return level == height or (may_end and _RANDOM.random() < self._leaf_share)
 
         branch = gp.generate(self._primitives, max_depth - 1, max_depth - 1, is_leaf)
         return [self._random_constant() if node.name == _REAL else node for node in branch]
 
     def _random_constant(self) -> Any:
-        return self._constant(random.choice((-1, 1)) * 10 ** random.uniform(-2, 1))
+        return self._constant(_RANDOM.choice((-1, 1)) * 10 ** _RANDOM.uniform(-2, 1))
 
     def _constant(self, value: float) -> Any:
         return self._nodes[repr(float(f"{value:.2g}"))]
@@ -165,11 +166,14 @@ def _genome(tree: Sequence[Any]) -> str:
 
 @contextmanager
 def _seeded(seed: int, generation: int) -> Iterator[None]:
-    """DEAP draws from the global generator, so borrow it and put it back as it was."""
+    """Seed our generator, and put it where DEAP's operators expect the `random` module.
+
+    Seeding the global generator would not do: Dask's own threads draw from it at any moment.
+    """
     with _RANDOM_IN_USE:
-        state = random.getstate()
-        random.seed(f"{seed}/{generation}")
+        _RANDOM.seed(f"{seed}/{generation}")
+        gp.random = tools.selection.random = _RANDOM
         try:
             yield
         finally:
-            random.setstate(state)
+            gp.random = tools.selection.random = random

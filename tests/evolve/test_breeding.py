@@ -1,4 +1,5 @@
 import random
+import threading
 from collections import Counter
 
 import pytest
@@ -92,3 +93,23 @@ def test_users_choose_the_primitives_and_seed_the_population():
     for number in range(1, 6):
         genomes = next_generation(settings, number, genomes, [-len(each) for each in genomes])
     assert max(each.size for each in trees(genomes)) == 15
+
+
+def test_other_threads_that_use_the_global_generator_change_nothing():
+    # Dask's own threads draw from it while a worker breeds.
+    settings, stop = load_settings("paper"), threading.Event()
+
+    def breed():
+        return next_generation(settings, 1, first_generation(settings), range(500))
+
+    def draw():
+        while not stop.wait(0.0001):
+            random.random()
+
+    expected, thread = breed(), threading.Thread(target=draw)
+    thread.start()
+    try:
+        assert [breed() for _ in range(3)] == [expected] * 3
+    finally:
+        stop.set()
+        thread.join()
