@@ -20,10 +20,17 @@ def kernel_hash() -> str:
 
 
 @cache
+def folder_hash(folder: Path) -> str:
+    """Changes with any module directly in a folder."""
+    return _digest(sorted(folder.glob("*.py")), version("numba"))
+
+
+@cache
 def fingerprint() -> str:
-    """Changes with any of the code that a worker runs: the kernel, the generator and breeding."""
+    """Changes with any of the code that a worker runs."""
     folders = [Path(dataset_gen.__file__).parent]
-    folders += [_PACKAGE / name for name in ("heuristic", "fleet", "evolve", "jobs")]
+    names = ("heuristic", "fleet", "evolve", "jobs", "methods", "problems")
+    folders += [_PACKAGE / name for name in names]
     sources = [path for folder in folders for path in sorted(folder.rglob("*.py"))]
     return _digest(sources, kernel_hash())
 

@@ -14,6 +14,7 @@ from gphh.cli import (
     plot,
     resume,
     simulate,
+    solve,
     train,
 )
 from gphh.cli.endings import clean_ending
@@ -37,6 +38,7 @@ for _command in (
     plot.plot,
 ):
     app.command()(_command)
+app.add_typer(solve.app, name="solve")
 app.add_typer(cluster.app, name="cluster")
 
 
