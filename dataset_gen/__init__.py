@@ -6,6 +6,8 @@ from dataset_gen.generator import generate
 from dataset_gen.measures import dynamism, urgency
 from dataset_gen.scenario import Order, Scenario, Stop
 from dataset_gen.storage import read_scenario, read_scenarios, write_scenario
+from dataset_gen.travel_times import TravelTimes
+from dataset_gen.vehicles import Vehicle
 
 __all__ = [
     "InputError",
@@ -13,6 +15,8 @@ __all__ = [
     "Scenario",
     "ScenarioClass",
     "Stop",
+    "TravelTimes",
+    "Vehicle",
     "dynamism",
     "generate",
     "parse_classes",

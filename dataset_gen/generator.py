@@ -77,7 +77,9 @@ def _orders(
 
     pickups = _stops(source, pickup_open, pickup_close)
     deliveries = _stops(target, delivery_open, delivery_close)
-    return tuple(map(new_order, zip(_whole(announce), pickups, deliveries, strict=True)))
+    return tuple(
+        map(new_order, zip(_whole(announce), pickups, deliveries, repeat(0.0), repeat("")))
+    )
 
 
 def _between(low: Floats, high: Floats, rng: np.random.Generator) -> Floats:

@@ -4,8 +4,10 @@ The bounds keep every time exact in a float64. One vehicle that serves all 50,00
 the whole plane at the least speed and with the longest service, ends before 6.7e15 ms < 2**53.
 """
 
+import math
 import reprlib
 from numbers import Integral, Real
+from typing import Any
 
 from dataset_gen.files import InputError
 
@@ -18,6 +20,12 @@ MAX_COORDINATE = 10_000.0
 MIN_SPEED = 1.0
 MAX_SPEED = 10_000.0
 MAX_TIME = 365 * 24 * HOUR
+MAX_LOAD = 1e12
+MAX_LABEL = 200  # Characters.
+MAX_PLACES = 5_000  # In a matrix of travel times,
+MAX_DRIVE = 7 * 24 * HOUR  # and its longest time.
+
+Place = tuple[float, float]
 
 
 def shown(value: object) -> str:
@@ -40,10 +48,8 @@ def whole(value: object, what: str, low: int, high: int, unit: str = "") -> int:
 
 def number(value: object, what: str, low: float, high: float, unit: str = "") -> float:
     """The value as a plain float. NaN lies within no bounds."""
-    if isinstance(value, Integral):
-        exact: float | None = (
-            None if isinstance(value, bool) else int(value)
-        )  # float() may overflow.
+    if isinstance(value, Integral):  # Kept whole, as float() may overflow.
+        exact: float | None = None if isinstance(value, bool) else int(value)
     else:
         exact = float(value) if isinstance(value, Real) else None
     if exact is not None and low <= exact <= high:
@@ -60,3 +66,36 @@ def time(value: object, what: str) -> int:
 def coordinate(value: object, what: str) -> float:
     """An x or a y, in km."""
     return number(value, what, -MAX_COORDINATE, MAX_COORDINATE, "km")
+
+
+def place(value: object, what: str) -> Place:
+    """An x and a y, in km."""
+    x, y = pair(value, what, "x and y")
+    return coordinate(x, f"{what}'s x"), coordinate(y, f"{what}'s y")
+
+
+def pair(value: Any, what: str, parts: str) -> tuple[object, object]:
+    try:
+        first, second = value
+    except (TypeError, ValueError):
+        raise InputError(f"{what} must be a pair, {parts}, not {shown(value)}") from None
+    return first, second
+
+
+def speed(value: object, what: str) -> float:
+    return number(value, what, MIN_SPEED, MAX_SPEED, "km/h")
+
+
+def load(value: object, what: str) -> float:
+    return number(value, what, 0, MAX_LOAD)
+
+
+def capacity(value: object, what: str) -> float:
+    """A load, or infinity for no limit."""
+    return math.inf if isinstance(value, float) and value == math.inf else load(value, what)
+
+
+def label(value: object, what: str) -> str:
+    if not isinstance(value, str) or len(value) > MAX_LABEL:
+        raise InputError(f"{what} must be a text of at most {MAX_LABEL} characters: {shown(value)}")
+    return value

@@ -125,7 +125,7 @@ def _order(value: Members, place: str) -> Order:
     x, y = _pair(target, float, place, "delivery point")
     opens, closes = _pair(delivery, int, place, "delivery window")
     second = new_stop((x, y, opens, closes, unloading))
-    return new_order((0 if announce == _BEFORE_START else announce, first, second))
+    return new_order((0 if announce == _BEFORE_START else announce, first, second, 0.0, ""))
 
 
 def _check_parcels(events: _Events, orders: tuple[Order, ...], capacity: float, day: int) -> None:

@@ -1,5 +1,6 @@
 """A day's orders and the fleet that serves them."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
@@ -9,7 +10,9 @@ from typing import NamedTuple
 from dataset_gen import limits
 from dataset_gen.classes import DEFAULT_DAY, ScenarioClass
 from dataset_gen.files import InputError
-from dataset_gen.limits import MAX_COORDINATE, MAX_TIME
+from dataset_gen.limits import MAX_COORDINATE, MAX_LABEL, MAX_LOAD, MAX_TIME
+from dataset_gen.travel_times import TravelTimes
+from dataset_gen.vehicles import Vehicle, checked_vehicle
 
 
 class Stop(NamedTuple):
@@ -23,16 +26,21 @@ class Stop(NamedTuple):
 
 
 class Order(NamedTuple):
-    """A request to carry something, unknown to the fleet until its announce time (ms)."""
+    """A request to carry a load, unknown to the fleet until its announce time (ms).
+
+    The load is in the unit of the vehicles' capacities, and the id is a label.
+    """
 
     announce: int
     pickup: Stop
     delivery: Stop
+    load: float = 0.0
+    id: str = ""
 
 
 # These take all fields as one tuple, and skip the Python-level constructors: twice as fast.
 new_stop: Callable[[tuple[float, float, int, int, int]], Stop] = partial(tuple.__new__, Stop)
-new_order: Callable[[tuple[int, Stop, Stop]], Order] = partial(tuple.__new__, Order)
+new_order: Callable[[tuple[int, Stop, Stop, float, str]], Order] = partial(tuple.__new__, Order)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,27 +49,40 @@ class Scenario:
 
     Attributes:
         orders: Sorted by announce time on construction; ties keep their order.
-        vehicles: How many identical vehicles start at the depot.
+        vehicles: How many there are. Without a `fleet` they are alike: they start and end at the
+            depot, and work the whole day.
         depot: Its x and y, in km.
         speed: In km/h.
         day: When the vehicles are due back at the depot, in ms.
+        capacity: The most load that a vehicle carries at once.
+        fleet: Vehicles that each have their own places, shift, speed and capacity. `vehicles` may
+            then be left out.
+        travel_times: A matrix in place of straight lines. It holds at the scenario's `speed`; a
+            vehicle that is twice as fast takes half the time.
         name: A label for results. Scenarios that differ only in name are equal.
         scenario_class: The class that it was drawn from, if any.
     """
 
     orders: tuple[Order, ...] = field(repr=False)
-    vehicles: int
+    vehicles: int = 0
     depot: tuple[float, float] = (5.0, 5.0)
     speed: float = 50.0
     day: int = DEFAULT_DAY
+    capacity: float = math.inf
+    fleet: tuple[Vehicle, ...] = field(default=(), repr=False)
+    travel_times: TravelTimes | None = field(default=None, repr=False)
     name: str = field(default="", compare=False)
     scenario_class: ScenarioClass | None = None
 
     def __post_init__(self) -> None:
+        fleet = tuple(checked_vehicle(each, f"fleet[{n}]") for n, each in enumerate(self.fleet))
+        count = len(fleet) if fleet and self.vehicles == 0 else self.vehicles
         checked = {
-            "vehicles": limits.whole(self.vehicles, "vehicles", 1, limits.MAX_VEHICLES),
-            "depot": _checked_depot(self.depot),
-            "speed": limits.number(self.speed, "speed", limits.MIN_SPEED, limits.MAX_SPEED, "km/h"),
+            "vehicles": limits.whole(count, "vehicles", 1, limits.MAX_VEHICLES),
+            "fleet": fleet,
+            "depot": limits.place(self.depot, "the depot"),
+            "speed": limits.speed(self.speed, "speed"),
+            "capacity": limits.capacity(self.capacity, "capacity"),
             "day": limits.whole(self.day, "day", 1, MAX_TIME, "ms"),
             "orders": _checked_orders(self.orders),
         }
@@ -69,6 +90,45 @@ class Scenario:
             object.__setattr__(self, name, value)
         if not isinstance(self.scenario_class, ScenarioClass | None):
             raise InputError("scenario_class must be a ScenarioClass; use ScenarioClass.parse")
+        if fleet and self.vehicles != len(fleet):
+            raise InputError(f"vehicles is {self.vehicles}, but the fleet lists {len(fleet)}")
+        if fleet and self.capacity < math.inf:
+            raise InputError("with a fleet, give each vehicle its own capacity, not the scenario")
+        if fleet or self.capacity < math.inf:
+            self._check_loads()
+        if self.travel_times is not None:
+            self._check_places(self.travel_times)
+
+    def all_vehicles(self) -> tuple[Vehicle, ...]:
+        """The `fleet`, or else the identical vehicles spelled out."""
+        alike = Vehicle(self.depot, self.depot, (0, self.day), self.speed, self.capacity)
+        return self.fleet or (alike,) * self.vehicles
+
+    def _check_loads(self) -> None:
+        most = max(vehicle.capacity for vehicle in self.all_vehicles())
+        for index, order in enumerate(self.orders):
+            if order.load > most:
+                raise InputError(
+                    f"{_named(order, index)}: its load of {order.load:g} fits no vehicle; "
+                    f"the largest capacity is {most:g}"
+                )
+
+    def _check_places(self, matrix: TravelTimes) -> None:
+        if not isinstance(matrix, TravelTimes):
+            raise InputError(f"travel_times must be a TravelTimes, not {limits.shown(matrix)}")
+        for vehicle in self.all_vehicles():
+            matrix.row(vehicle.start)
+            matrix.row(vehicle.end or vehicle.start)
+        for index, order in enumerate(self.orders):
+            try:
+                matrix.row(order.pickup[:2])
+                matrix.row(order.delivery[:2])
+            except InputError as error:
+                raise InputError(f"{_named(order, index)}: {error}") from None
+
+
+def _named(order: Order, index: int) -> str:
+    return f"order {limits.shown(order.id)}" if order.id else f"orders[{index}]"
 
 
 def checked_order(order: Order, place: str) -> Order:
@@ -79,6 +139,8 @@ def checked_order(order: Order, place: str) -> Order:
         limits.time(order.announce, f"{place}.announce"),
         _checked_stop(order.pickup, f"{place}.pickup"),
         _checked_stop(order.delivery, f"{place}.delivery"),
+        limits.load(order.load, f"{place}.load"),
+        limits.label(order.id, f"{place}.id"),
     )
 
 
@@ -86,10 +148,14 @@ def _is_plain_order(order: Order) -> bool:
     """Whether `checked_order` has nothing to convert or refuse. Many times faster than that."""
     if type(order) is not Order:
         return False
-    announce, pickup, delivery = order
+    announce, pickup, delivery, load, label = order
     return (
         type(announce) is int
         and 0 <= announce <= MAX_TIME
+        and type(load) is float
+        and 0 <= load <= MAX_LOAD
+        and type(label) is str
+        and len(label) <= MAX_LABEL
         and _is_plain_stop(pickup)
         and _is_plain_stop(delivery)
     )
@@ -132,11 +198,3 @@ def _checked_orders(orders: tuple[Order, ...]) -> tuple[Order, ...]:
     if not 1 <= len(checked) <= limits.MAX_ORDERS:
         raise InputError(f"a scenario has 1 to {limits.MAX_ORDERS:,} orders, not {len(checked):,}")
     return tuple(sorted(checked, key=attrgetter("announce")))
-
-
-def _checked_depot(depot: tuple[float, float]) -> tuple[float, float]:
-    try:
-        x, y = depot
-    except (TypeError, ValueError):
-        raise InputError(f"depot must be a pair, x and y, not {limits.shown(depot)}") from None
-    return limits.coordinate(x, "the depot's x"), limits.coordinate(y, "the depot's y")

@@ -19,7 +19,7 @@ def test_a_scenario_belongs_to_its_class(scenario_class):
     assert scenario.day == scenario_class.day
     assert -1 <= dynamism(scenario) - scenario_class.dynamism < 1
     assert urgency(scenario) == scenario_class.urgency
-    for announce, pickup, delivery in scenario.orders:
+    for announce, pickup, delivery, *_ in scenario.orders:
         leg = 72_000 * math.dist(pickup[:2], delivery[:2])
         home = 72_000 * math.dist(delivery[:2], scenario.depot)
         assert announce <= pickup.open
