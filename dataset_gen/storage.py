@@ -22,7 +22,7 @@ def read_scenario(path: str | os.PathLike[str]) -> Scenario:
     try:
         root = document.members(document.parse(text), "the file")
         if "format" in root:
-            return json_format.decode(root, path.name)
+            return json_format.scenario_from_data(root, path.name)
         if "events" in root:
             return scen_format.decode(root, path.name)
         raise InputError("not a scenario: it has neither the key 'format' nor 'events' (.scen)")

@@ -20,6 +20,7 @@ from dataset_gen import (
 
 DATA = Path(__file__).parent / "data"
 OURS = (DATA / "version1.json").read_text()
+MIXED = (DATA / "version2.json").read_text()
 SCEN = (DATA / "small.scen").read_text()
 EXPECTED = Scenario(
     orders=(
@@ -118,7 +119,7 @@ def test_not_a_scenario(file, text, message):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"version": 1', '"version": 2, "loads": 1', "newer than this release reads"),
+        ('"version": 1', '"version": 3, "loads": 1', "newer than this release reads"),
         ('"version": 1', '"version": true', "version must be"),
         ('"speed"', '"sped"', "the file has the unknown key 'sped'"),
         ('"speed": 40.0,', "", "the file lacks the key 'speed'"),
@@ -190,7 +191,7 @@ def slots(value):
             yield from slots(value[key])
 
 
-@pytest.mark.parametrize("text", [OURS, SCEN], ids=["ours", "scen"])
+@pytest.mark.parametrize("text", [OURS, MIXED, SCEN], ids=["ours", "mixed", "scen"])
 def test_any_value_in_any_place_is_read_or_refused(file, text):
     deep = json.loads("[" * 200 + "]" * 200)
     odd = [None, True, -1, 0.5, math.nan, math.inf, 10**400, "\n\ud800" * 999, "1,2", {}, deep]
@@ -204,7 +205,7 @@ def test_any_value_in_any_place_is_read_or_refused(file, text):
 
 @settings(max_examples=200)
 @given(
-    st.sampled_from([OURS.encode(), SCEN.encode()]),
+    st.sampled_from([OURS.encode(), MIXED.encode(), SCEN.encode()]),
     st.integers(0, len(SCEN)),
     st.integers(0, 30),
     st.binary(max_size=3) | st.text('0123456789-e.,:"[]{}', max_size=4).map(str.encode),
