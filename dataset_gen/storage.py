@@ -7,27 +7,43 @@ from pathlib import Path
 
 from dataset_gen import document, json_format, scen_format
 from dataset_gen.files import InputError, read_text, write_atomic
+from dataset_gen.instances import folders, read_instance, reading, recognition, routes
+from dataset_gen.instances.lines import faults_of
 from dataset_gen.scenario import Scenario
 
 _SUFFIXES = (".json", ".scen")
+_WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
+_FORMATS = (
+    "a scenario is a .json or .scen file, or a Gendreau, Li & Lim, Sartori & Buriol or Grubhub "
+    "instance"
+)
+_IMPORT = "convert a table of orders with: gphh import FILE --out SCENARIO"
 
 
 def read_scenario(path: str | os.PathLike[str]) -> Scenario:
-    """Read a file in our JSON format or RinSim's `.scen`, whichever its content shows it to be.
+    """Read our JSON format, RinSim's `.scen`, or an instance that `read_instance` knows.
 
-    The scenario takes the file's name. Any fault in the file raises `InputError`.
+    The content shows which it is. The scenario takes the file's name. Any fault in the file raises
+    `InputError`.
     """
     path = Path(path)
+    if folders.is_folder(path):
+        if scenario := read_instance(path):
+            return scenario
+        raise InputError(f"{path}: this is a folder, and not one Grubhub day; name a file in it")
+    if path.suffix.lower() in _WORKBOOKS and folders.is_file(path):
+        raise InputError(f"{path}: a workbook is not a scenario; {_IMPORT}")
     text = read_text(path)
-    try:
+    if kind := recognition.recognise(text):
+        return reading.decode(kind, text, path, reading.Choices())
+    with faults_of(path):
+        _refuse_other_text(text)
         root = document.members(document.parse(text), "the file")
         if "format" in root:
             return json_format.scenario_from_data(root, path.name)
         if "events" in root:
             return scen_format.decode(root, path.name)
         raise InputError("not a scenario: it has neither the key 'format' nor 'events' (.scen)")
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
 
 
 def read_scenarios(
@@ -35,8 +51,9 @@ def read_scenarios(
 ) -> list[Scenario]:
     """Read files and folders, in the order given.
 
-    A folder gives its `.json` and `.scen` files in natural order (2 before 10), without hidden
-    files or subfolders. One that has none is an error.
+    A folder gives its `.json` and `.scen` files and its instances, in natural order (2 before 10).
+    Hidden files are left out, as are subfolders other than Grubhub days. A folder that gives
+    nothing is an error.
     """
     if isinstance(paths, str | os.PathLike):
         paths = [paths]
@@ -48,21 +65,27 @@ def write_scenario(scenario: Scenario, path: str | os.PathLike[str]) -> None:
     write_atomic(Path(path), json_format.encode(scenario))
 
 
+def _refuse_other_text(text: str) -> None:
+    """Say what a file is instead, if it is plainly not JSON."""
+    lines = recognition.first_lines(text)
+    if not lines or lines[0].startswith(("{", "[")) or any('":' in line for line in lines):
+        return
+    if any(routes.ROUTE.match(line) for line in lines):
+        raise InputError("this is a solution, not a scenario; name its instance")
+    if any(len(re.findall("[,;\t|]", line)) > 1 for line in lines):
+        raise InputError(f"this looks like a table, not a scenario; {_IMPORT}")
+    raise InputError(f"the file is damaged, or in no format that we know; {_FORMATS}")
+
+
 def _files(path: Path) -> list[Path]:
-    try:
-        if not path.is_dir():
-            return [path]
-        files = [
-            file
-            for file in path.iterdir()
-            if file.suffix.lower() in _SUFFIXES
-            and not file.name.startswith(".")
-            and not file.is_dir()
-        ]
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    if not folders.is_folder(path):
+        return [path]
+    entries = folders.entries(path)
+    named = [each for each in entries if each.suffix.lower() in _SUFFIXES]
+    ours = {each for each in named if not folders.is_folder(each)}
+    files = [*ours, *folders.instances_among([each for each in entries if each not in ours])]
     if not files:
-        raise InputError(f"{path}: this folder holds no .json or .scen files")
+        raise InputError(f"{path}: this folder holds no scenarios; {_FORMATS}; {_IMPORT}")
     return sorted(files, key=_natural)
 
 

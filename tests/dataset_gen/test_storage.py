@@ -108,7 +108,7 @@ def test_a_road_graph_is_refused(shared_data):
         ("{}", "not a scenario"),
         ('{\n"a": }', "line 2, column 6: not valid JSON"),
         ("\n" + "[" * 100_000, "line 2: nested too deeply"),
-        ("\n\n" + "9" * 5000, "line 3: a number has too many digits"),
+        ("\n\n[" + "9" * 5000, "line 3: a number has too many digits"),
     ],
     ids=range(6),
 )
