@@ -1,6 +1,7 @@
 """Scenarios for dynamic pickup-and-delivery problems."""
 
 from dataset_gen.classes import ScenarioClass, parse_classes
+from dataset_gen.day_model import DayModel
 from dataset_gen.files import InputError
 from dataset_gen.generator import generate
 from dataset_gen.measures import dynamism, urgency
@@ -10,6 +11,7 @@ from dataset_gen.travel_times import TravelTimes
 from dataset_gen.vehicles import Vehicle
 
 __all__ = [
+    "DayModel",
     "InputError",
     "Order",
     "Scenario",

@@ -1,27 +1,23 @@
 """Scenarios as a pure function of class, seed, index and stream."""
 
-import hashlib
 from itertools import repeat
-from typing import Literal, get_args
 
 import numpy as np
 
-from dataset_gen import limits
 from dataset_gen.arrivals import announce_times
 from dataset_gen.classes import ScenarioClass
-from dataset_gen.files import InputError
 from dataset_gen.limits import HOUR, MINUTE
 from dataset_gen.measures import SERVICE, Floats
 from dataset_gen.scenario import Order, Scenario, Stop, new_order, new_stop
+from dataset_gen.seeding import Stream, seeded
 
-Stream = Literal["training", "validation", "test"]
+__all__ = ["Stream", "generate"]
 
 _SIDE = 10.0
 _DEPOT = (5.0, 5.0)
 _SPEED = 50.0
 _VEHICLES = 10
 _SHORTEST_WINDOW = 10 * MINUTE
-_MAX_SEED = 2**64 - 1
 
 
 def generate(
@@ -40,22 +36,14 @@ def generate(
     """
     if isinstance(scenario_class, str):
         scenario_class = ScenarioClass.parse(scenario_class)
-    seed = limits.whole(seed, "seed", 0, _MAX_SEED)
-    index = limits.whole(index, "index", 0, _MAX_SEED)
-    if stream not in get_args(Stream):
-        known = ", ".join(get_args(Stream))
-        raise InputError(f"stream must be one of {known}, not {limits.shown(stream)}")
-    name = f"{scenario_class}-s{seed}-{index}"
-    # Hashing one unambiguous text keeps apart what arithmetic on seeds would let collide.
-    key = hashlib.sha256(f"{stream}:{name}".encode()).digest()
-    rng = np.random.Generator(np.random.PCG64(int.from_bytes(key, "big")))
+    name, rng = seeded(str(scenario_class), seed, index, stream)
     return Scenario(
         orders=_orders(announce_times(scenario_class, rng), scenario_class, rng),
         vehicles=round(_VEHICLES * scenario_class.scale),
         depot=_DEPOT,
         speed=_SPEED,
         day=scenario_class.day,
-        name=name if stream == "test" else f"{name}-{stream}",
+        name=name,
         scenario_class=scenario_class,
     )
 

@@ -28,6 +28,12 @@ def train(
     classes: Annotated[
         str | None, Option("--class", help="Such as 50-20-1, several with commas, or mixed.")
     ] = None,
+    scenarios: Annotated[
+        Path | None, Option(metavar="DIR", help="Your own days, in place of generated scenarios.")
+    ] = None,
+    draw: Annotated[
+        bool | None, Option(help="With --scenarios: draw more days like yours.  [default: draw]")
+    ] = None,
     config: Annotated[Path | None, Option(help="A TOML file of settings.")] = None,
     population: Annotated[int | None, Option(help="Trees in a generation.")] = None,
     generations: Annotated[int | None, Option(help="How many are bred.")] = None,
@@ -50,7 +56,13 @@ def train(
     from gphh.fleet.policy import heuristic_of
     from gphh.fleet.rules import named_rules
 
+    if scenarios is not None and classes is not None:
+        raise gphh.InputError("--class and --scenarios exclude each other; leave one out")
+    days = {"path": scenarios and str(scenarios.absolute()), "draw": draw}
+    if classes is not None:
+        days["path"] = ""  # An option lies over the settings file.
     given = {
+        "days": {name: value for name, value in days.items() if value is not None},
         "classes": classes,
         "population": population,
         "generations": generations,
@@ -61,7 +73,10 @@ def train(
     }
     changes = {name: value for name, value in given.items() if value is not None}
     settings = gphh.load_settings(preset, config, **changes)
-    folder = out or _new_folder(f"{settings.classes.replace(',', '+'):.60}-seed{settings.seed}")
+    if draw is not None and not settings.days.path:
+        raise gphh.InputError("--draw and --no-draw need --scenarios; add that")
+    source = Path(settings.days.path).stem or settings.classes.replace(",", "+")
+    folder = out or _new_folder(f"{source:.60}-seed{settings.seed}")
     with resumable(folder, RunDirectory(folder).has_checkpoint), meter() as shown:
         run = gphh.train(settings, folder, compute=compute, on_progress=shown.generations)
     print_run(run)
@@ -70,19 +85,25 @@ def train(
 def print_run(run: Run) -> None:
     test, champion = run.test, run.champion.heuristic
     print(f"Champion ({champion.size} nodes):\n{champion}\n")
-    print(f"Cost per order in minutes, on {run.test_scenarios} scenarios that training never met:")
+    days = run.settings.days
+    kind = "scenario" if not days.path else "day" if days.test else "drawn day"
+    tested = f"{run.test_scenarios} {kind}{'s' * (run.test_scenarios > 1)}"
+    print(f"Cost per order in minutes, on {tested} that training never met:")
     for name, mean in (("champion", test.mean_a), ("insertion", test.mean_b)):
         print(
             f"  {name:<10}{f'{mean:.3f}' if mean < float('inf') else 'a simulation was cut short'}"
         )
     if run.settings.rules != type(run.settings.rules)():
         print("Insertion ran under the rules that this run was trained under.")
-    if max(test.mean_a, test.mean_b) < float("inf"):
+    if max(test.mean_a, test.mean_b) < float("inf") and test.mean_b > 0:
         change = test.mean_a / test.mean_b - 1
+        p_values = f" (Welch p = {test.welch_p:.2g}, paired p = {test.paired_p:.2g})"
         print(
-            f"The champion costs {abs(change):.1%} {'less' if change < 0 else 'more'} "
-            f"(Welch p = {test.welch_p:.2g}, paired p = {test.paired_p:.2g})."
+            f"The champion costs {abs(change):.1%} {'less' if change < 0 else 'more'}"
+            f"{p_values if run.test_scenarios > 1 else ''}."
         )
+    if run.caveat:
+        print(run.caveat)
     print(f"Saved in {plain(str(run.path))}")
 
 

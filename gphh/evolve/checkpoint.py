@@ -45,6 +45,7 @@ class Checkpoint(Model):
 
     settings: Settings
     fingerprint: str
+    days_digest: str = ""  # Of the user's own days, if the run has any.
     parents: Population | None = None
     archive: list[Entry] = Field(default=[])
     history: list[Statistics]

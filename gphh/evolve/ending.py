@@ -1,6 +1,7 @@
 """From the last generation's winner to a tested champion."""
 
 import logging
+from dataclasses import replace
 
 from gphh.evolve.archive import Entry, entries
 from gphh.evolve.checkpoint import Ending
@@ -20,8 +21,9 @@ _LOG = logging.getLogger("gphh")
 def conclude(winner: Heuristic, archive: list[Entry], settings: Settings, scorer: Scorer) -> Ending:
     champion, rules = _refine(winner, settings, scorer)
     draws = held_out_draws(settings)
-    baseline = scorer.submit([BASELINE], draws, baseline_rules(settings.rules))
-    scores = scorer.score([compile_tree(nodes(champion))], draws, rules)
+    tester = replace(scorer, cut=False) if settings.days.path else scorer  # No real day is lost.
+    baseline = tester.submit([BASELINE], draws, baseline_rules(settings.rules))
+    scores = tester.score([compile_tree(nodes(champion))], draws, rules)
     return Ending(
         champion=str(champion),
         rules=rules,

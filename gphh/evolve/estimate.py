@@ -6,6 +6,7 @@ from pathlib import Path
 
 from gphh.compute.pool import InlinePool
 from gphh.evolve.breeding import first_generation
+from gphh.evolve.days import DaySet, split_days
 from gphh.evolve.experiment_file import read_experiment
 from gphh.evolve.sampling import sampling_for
 from gphh.evolve.schedule import draws, generation_draws
@@ -36,9 +37,10 @@ def estimate_experiment(file: str | os.PathLike[str]) -> list[Estimate]:
     """Check an experiment's TOML file and estimate its cost. Nothing is written."""
     plan = read_experiment(Path(file))
     estimates = []
-    for name, settings in plan.setups.items():
+    for name, written in plan.setups.items():
+        settings, days = split_days(written)
         simulations = len(plan.seeds) * most_simulations(settings)
-        seconds = simulations * _seconds_each(settings)
+        seconds = simulations * _seconds_each(settings, days)
         estimates.append(
             Estimate(
                 setup=name, runs=len(plan.seeds), simulations=simulations, core_seconds=seconds
@@ -57,7 +59,7 @@ def most_simulations(settings: Settings) -> int:
     return (settings.generations - 1) * of(0) + of(settings.generations - 1)
 
 
-def _seconds_each(settings: Settings) -> float:
+def _seconds_each(settings: Settings, days: DaySet | None) -> float:
     """Timed on trees that bid like insertion, but take as much work as evolved ones."""
     warm_up()
     genomes = first_generation(settings.model_copy(update={"population": 4 * _SAMPLE}))
@@ -65,7 +67,7 @@ def _seconds_each(settings: Settings) -> float:
     programs = [
         compile_tree(f"if4 {genome} -1e300 0.0 insertioncost".split()) for genome in largest
     ]
-    scorer = Scorer(InlinePool())
+    scorer = Scorer(InlinePool(), days=days)
     scorer.score(
         programs, draws(settings, "training", 0, len(settings.scenario_classes)), settings.rules
     )

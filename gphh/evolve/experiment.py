@@ -60,7 +60,7 @@ def run_experiment(
     """
     plan, folder = read_experiment(Path(file)), Path(out)
     for settings in plan.setups.values():
-        training.check_reachable(settings)
+        training.prepare(settings)
     _require_place_for(plan, folder)
     with locked(folder):
         _require_place_for(plan, folder)
@@ -94,7 +94,7 @@ def _finish(
 ) -> Experiment:
     with open_workers(compute) as pool:
         checkpoints = _train_together(plan, folder, pool, on_progress)
-        references = _references(plan, Scorer(pool))
+        references = _references(plan, folder, pool)
     runs: dict[str, list[Run]] = {name: [] for name in plan.setups}
     for (name, seed), checkpoint in checkpoints.items():
         runs[name].append(training.publish(RunDirectory(run_path(folder, name, seed)), checkpoint))
@@ -112,10 +112,10 @@ def _train_together(
     def train(key: tuple[str, int], settings: Settings) -> Checkpoint:
         directory = RunDirectory(run_path(folder, *key))
         with locked(directory.path):
-            known = directory.has_checkpoint()
-            checkpoint = (
-                training.reopen(directory) if known else training.begin(directory, settings)
-            )
+            if directory.has_checkpoint():
+                checkpoint = training.reopen(directory)
+            else:
+                checkpoint = training.begin(directory, *training.prepare(settings))
             if checkpoint.ending is None:
                 scorer = Scorer(pool, lambda: min(len(unfinished), _MOST_AT_ONCE))
                 checkpoint = training.evolve(directory, checkpoint, scorer, on_progress)
@@ -134,14 +134,17 @@ def _train_together(
     return {key: future.result() for key, future in futures.items()}
 
 
-def _references(plan: Plan, scorer: Scorer) -> dict[str, list[pd.DataFrame]]:
+def _references(plan: Plan, folder: Path, pool: Pool) -> dict[str, list[pd.DataFrame]]:
     """Each fixed policy against insertion, on the scenarios of the first set-up's runs."""
     import pandas as pd
 
     first = next(iter(plan.setups))
     curves: dict[str, list[pd.DataFrame]] = {name: [] for name in plan.references}
     for seed in plan.seeds if curves else ():
-        settings = plan.runs()[first, seed]
+        directory = RunDirectory(run_path(folder, first, seed))
+        checkpoint = directory.load()
+        settings = checkpoint.settings
+        scorer = training.with_days(Scorer(pool), directory, checkpoint)
         draws = [generation_draws(settings, number) for number in range(settings.generations)]
         numbers = [number for number, some in enumerate(draws) for _ in some]
         means = {}

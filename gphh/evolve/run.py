@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from gphh.evolve.archive import Entry
 from gphh.evolve.checkpoint import Checkpoint, Ending
+from gphh.evolve.days import caveat
 from gphh.evolve.generation import Statistics
 from gphh.evolve.settings import Settings
 from gphh.fleet.policy import Policy
@@ -35,6 +36,7 @@ class Run:
         test_scenarios: How many those were.
         archive: With `refinement.archive`, the `size`, validation `cost` and `heuristic` of each
             tree that beat all smaller ones in training. The champion is the last row.
+        caveat: A warning if the user's days were too few for the test to show anything.
     """
 
     path: Path
@@ -44,6 +46,7 @@ class Run:
     test: Comparison
     test_scenarios: int
     archive: pd.DataFrame
+    caveat: str = ""
 
 
 def finished_run(path: Path, checkpoint: Checkpoint, ending: Ending) -> Run:
@@ -62,6 +65,7 @@ def finished_run(path: Path, checkpoint: Checkpoint, ending: Ending) -> Run:
         test=compare_samples(*samples),
         test_scenarios=len(ending.costs),
         archive=_frame(Entry, ending.front),
+        caveat=caveat(checkpoint.settings.days),
     )
 
 

@@ -25,6 +25,7 @@ _PACKAGES = ("gphh", "numba", "numpy", "deap", "distributed")
 class RunDirectory:
     def __init__(self, path: Path) -> None:
         self.path = path
+        self.days = path / "days"
         self._latest = path / "checkpoint.json"
         self._previous = path / "checkpoint.previous.json"
 
@@ -64,7 +65,7 @@ class RunDirectory:
         draft.replace(self._latest)
 
     def write_settings(self, checkpoint: Checkpoint) -> None:
-        settings = checkpoint.settings.model_dump(by_alias=True)
+        settings = checkpoint.settings.model_dump(by_alias=True, exclude_none=True)
         write_atomic(self.path / "settings.toml", tomli_w.dumps(settings))
         versions = {name: version(name) for name in _PACKAGES}
         versions |= {"python": platform.python_version(), "fingerprint": checkpoint.fingerprint}

@@ -1,20 +1,21 @@
-"""Score programs on generated scenarios, in batches on a pool."""
+"""Score programs on scenarios, in batches on a pool."""
 
 import math
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from dataset_gen import Scenario, generate
-from dataset_gen.limits import HOUR, MINUTE
+from dataset_gen import Scenario
+from dataset_gen.limits import MINUTE
 from gphh.compute import Pool
 from gphh.compute.batching import batches
-from gphh.evolve.schedule import Draw
+from gphh.evolve.days import DaySet
+from gphh.evolve.schedule import OwnDraw
+from gphh.fleet.conditions import Conditions
 from gphh.fleet.effort import simulation_seconds
 from gphh.fleet.rules import Rules
 from gphh.heuristic.compiler import Library, Program, compile_tree, link
@@ -30,11 +31,24 @@ SCORE = np.dtype([(name, "f8") for name in ("score", *PARTS)])  # Minutes per or
 Scores = NDArray[Any]  # A row for each program and a column for each scenario.
 
 
+class Source(Protocol):
+    """What a worker makes a scenario from."""
+
+    def size(self) -> tuple[float, float]:
+        """Roughly how many orders and vehicles it has."""
+
+    def scenario(self) -> Scenario: ...
+
+
+Sources = Sequence[Source | OwnDraw]
+
+
 class _Task(NamedTuple):
     library: Library
     rules: Rules
+    cut: bool
     route_limit: int
-    spans: list[tuple[Draw, int, int]]  # A scenario, and the range of programs to run on it.
+    spans: list[tuple[Source, int, int]]  # A scenario, and the range of programs to run on it.
 
 
 @dataclass
@@ -43,18 +57,20 @@ class Scorer:
 
     pool: Pool
     sharers: Callable[[], int] = lambda: 1  # How many runs use the pool now.
+    days: DaySet | None = None  # What an `OwnDraw` refers to.
+    cut: bool = True  # Whether hoarding, a long route or a late return ends a simulation.
     simulations: int = 0
     kernel_seconds: float = 0.0
 
     def score(
-        self, programs: Sequence[Program], draws: Sequence[Draw], rules: Rules, route_limit: int = 0
+        self, programs: Sequence[Program], draws: Sources, rules: Rules, route_limit: int = 0
     ) -> Scores:
         return self.submit(programs, draws, rules, route_limit)()
 
     def mean_costs(
         self,
         heuristics: Sequence[Heuristic],
-        draws: Sequence[Draw],
+        draws: Sources,
         rules: Rules,
         route_limit: int = 0,
     ) -> list[float]:
@@ -66,17 +82,19 @@ class Scorer:
         )
 
     def submit(
-        self, programs: Sequence[Program], draws: Sequence[Draw], rules: Rules, route_limit: int = 0
+        self, programs: Sequence[Program], draws: Sources, rules: Rules, route_limit: int = 0
     ) -> Callable[[], Scores]:
         """Start the work, and return a function that waits for it."""
         library, sharers = link(programs), self.sharers()
-        seconds = [[draw_seconds(draw, rules)] * len(programs) for draw in draws]
+        sources = [self._source(draw) for draw in draws]
+        seconds = [[simulation_seconds(*each.size(), rules)] * len(programs) for each in sources]
         tasks = [
             _Task(
                 library,
                 rules,
-                route_limit,
-                [(draws[row], start, stop) for row, start, stop in spans],
+                self.cut,
+                route_limit if self.cut else 0,
+                [(sources[row], start, stop) for row, start, stop in spans],
             )
             for spans in batches(seconds, self.pool.slots / sharers, taper=sharers == 1)
         ]
@@ -89,6 +107,12 @@ class Scorer:
             return np.concatenate(scores).reshape(len(draws), len(programs)).T
 
         return wait
+
+    def _source(self, draw: Source | OwnDraw) -> Source:
+        if not isinstance(draw, OwnDraw):
+            return draw
+        assert self.days is not None
+        return self.days.source(draw)
 
 
 def costs(scores: Scores) -> NDArray[np.float64]:
@@ -107,24 +131,13 @@ def with_size_pressure(scores: Scores, sizes: ArrayLike, pressure: float) -> Sco
     return scores
 
 
-def draw_seconds(draw: Draw, rules: Rules) -> float:
-    """Roughly how long one simulation takes."""
-    kind = draw.scenario_class
-    return simulation_seconds(30 * kind.scale * kind.day / HOUR, 10 * kind.scale, rules)
-
-
-@lru_cache(maxsize=64)
-def _scenario(draw: Draw) -> Scenario:
-    return generate(*draw)
-
-
 def _run_task(task: _Task) -> tuple[Scores, float]:
     from gphh.fleet import engine  # Only workers need Numba.
 
     pieces, kernel_seconds = [], 0.0
-    for draw, start, stop in task.spans:
+    for source, start, stop in task.spans:
         library = task.library._replace(headers=task.library.headers[start:stop])
-        world = engine.build_world(library, _scenario(draw), task.rules)
+        world = engine.build_world(library, source.scenario(), task.rules, Conditions(cut=task.cut))
         world.setup["route_limit"] = task.route_limit
         began = time.perf_counter()
         outcomes = engine.run_world(world, library)

@@ -78,6 +78,27 @@ class Racing(Model):
     finalists: int = Field(default=8, ge=1)  # This many are never dropped.
 
 
+class Days(Model):
+    """The user's own days, in place of generated scenarios. A list that is left out is dealt."""
+
+    path: str = ""  # A folder of scenarios, or one file.
+    draw: bool = True  # Fill a generation up with days drawn from the real ones.
+    validation_share: float = Field(default=0.2, ge=0, lt=1)
+    test_share: float = Field(default=0.2, ge=0, lt=1)
+    training: list[str] | None = None  # The names of files.
+    validation: list[str] | None = None
+    test: list[str] | None = None
+
+    @model_validator(mode="after")
+    def _streams_are_apart(self) -> Self:
+        names = [*(self.training or ()), *(self.validation or ()), *(self.test or ())]
+        if len(set(names)) < len(names):
+            raise ValueError("a day is listed twice; training, validation and test must share none")
+        if self.validation_share + self.test_share >= 1:
+            raise ValueError("validation_share and test_share leave no days for training")
+        return self
+
+
 class Settings(Model):
     """Everything that decides the result of a run. `load_settings` makes one from a preset."""
 
@@ -94,6 +115,7 @@ class Settings(Model):
     # With route search, a tree that piles up orders can take a hundred times as long to simulate.
     route_limit: int = Field(default=0, ge=0, le=1_000_000)
     initial: list[str] = Field(default=[])  # Heuristics that join the first generation.
+    days: Days = Days()
     breeding: Breeding = Breeding()
     primitives: Primitives = Primitives()
     refinement: Refinement = Refinement()

@@ -5,7 +5,7 @@ import math
 import os
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from dataset_gen import generate
@@ -13,11 +13,13 @@ from gphh.compute import Compute
 from gphh.errors import InputError
 from gphh.evolve.archive import extend_archive
 from gphh.evolve.checkpoint import Checkpoint, Timing
+from gphh.evolve.days import DaySet, caveat, split_days, stored_days
 from gphh.evolve.ending import conclude
-from gphh.evolve.generation import run_generation
+from gphh.evolve.generation import BASELINE, baseline_rules, run_generation
 from gphh.evolve.run import Run, finished_run
 from gphh.evolve.run_directory import RunDirectory
-from gphh.evolve.scoring import Scorer
+from gphh.evolve.schedule import draws, real_days
+from gphh.evolve.scoring import Scorer, mean_cost
 from gphh.evolve.settings import Settings
 from gphh.fingerprint import fingerprint
 from gphh.heuristic.expression import Heuristic
@@ -57,11 +59,11 @@ def train(
 ) -> Run:
     """Evolve a champion, test it against insertion, and keep all in the new run directory `out`."""
     directory = RunDirectory(Path(out))
-    check_reachable(settings)
+    settings, days = prepare(settings)
     _require_vacant(directory)
     with locked(directory.path):
         _require_vacant(directory)  # Another process may have come and gone meanwhile.
-        return _finish(directory, begin(directory, settings), compute, on_progress)
+        return _finish(directory, begin(directory, settings, days), compute, on_progress)
 
 
 def resume(
@@ -94,16 +96,47 @@ def load_run(run: str | os.PathLike[str]) -> Run:
     return finished_run(directory.path, checkpoint, checkpoint.ending)
 
 
-def check_reachable(settings: Settings) -> None:
-    """Refuse a class that the generator cannot make, before anything is written."""
-    for scenario_class in settings.scenario_classes:
+def prepare(settings: Settings) -> tuple[Settings, DaySet | None]:
+    """Read and split the user's days, or try the classes, so that a fault shows before a write."""
+    for scenario_class in () if settings.days.path else settings.scenario_classes:
         generate(scenario_class, settings.seed, stream="training")
+    return split_days(settings)
 
 
-def begin(directory: RunDirectory, settings: Settings) -> Checkpoint:
-    checkpoint = Checkpoint(settings=settings, fingerprint=fingerprint(), history=[], timings=[])
+def begin(directory: RunDirectory, settings: Settings, days: DaySet | None) -> Checkpoint:
+    checkpoint = Checkpoint(
+        settings=settings,
+        fingerprint=fingerprint(),
+        days_digest=days.digest() if days else "",
+        history=[],
+        timings=[],
+    )
     directory.save(checkpoint)
+    if days:
+        days.write(directory.days)
+        counts = (len(days.days[stream]) for stream in ("training", "validation", "test"))
+        _LOG.info("Days: %d for training, %d for validation and %d for the test.", *counts)
+        if warning := caveat(settings.days):
+            _LOG.warning("%s", warning)
     return checkpoint
+
+
+def with_days(scorer: Scorer, directory: RunDirectory, checkpoint: Checkpoint) -> Scorer:
+    """A scorer that knows the run's own days, and cuts nothing if even insertion would be cut."""
+    settings = checkpoint.settings
+    if not settings.days.path:
+        return scorer
+    scorer = replace(scorer, days=stored_days(directory.days, settings, checkpoint.days_digest))
+    trial = [
+        draw
+        for stream in ("training", "validation")
+        for draw in draws(settings, stream, 0, max(real_days(settings, stream), settings.scenarios))
+    ]
+    scores = scorer.score([BASELINE], trial, baseline_rules(settings.rules), settings.route_limit)
+    if math.isfinite(mean_cost(scores[0])):
+        return scorer
+    _LOG.warning("These days have long routes or late returns, so no simulation is cut short.")
+    return replace(scorer, cut=False)
 
 
 def reopen(directory: RunDirectory) -> Checkpoint:
@@ -117,7 +150,7 @@ def evolve(
     directory: RunDirectory, checkpoint: Checkpoint, scorer: Scorer, on_progress: Watcher | None
 ) -> Checkpoint:
     """Run the generations that are left, with a checkpoint after each."""
-    settings = checkpoint.settings
+    settings, scorer = checkpoint.settings, with_days(scorer, directory, checkpoint)
     checkpoint = checkpoint.model_copy(update={"fingerprint": fingerprint()})
     directory.write_settings(checkpoint)
     began = time.perf_counter()
