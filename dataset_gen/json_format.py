@@ -9,6 +9,7 @@ import math
 
 from dataset_gen.classes import ScenarioClass
 from dataset_gen.document import Members, exact_members, items, members
+from dataset_gen.faults import faults_of
 from dataset_gen.files import InputError
 from dataset_gen.limits import shown
 from dataset_gen.scenario import Order, Scenario, Stop
@@ -163,10 +164,8 @@ def _matrix(value: object) -> TravelTimes | None:
             odd = next(each for each in row if type(each) not in (int, float))
             raise InputError(f"{place} must hold numbers only, not {shown(odd)}")
     places = items(matrix["places"], "travel_times.places")
-    try:
+    with faults_of("travel_times"):
         return TravelTimes(places, matrix["times"])
-    except InputError as error:
-        raise InputError(f"travel_times: {error}") from None
 
 
 def _scenario_class(text: object) -> ScenarioClass | None:

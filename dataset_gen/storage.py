@@ -2,15 +2,17 @@
 
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from dataset_gen import document, json_format, scen_format
+from dataset_gen import document, json_format, scen_format, scen_writer
+from dataset_gen.faults import faults_of
 from dataset_gen.files import InputError, read_text, write_atomic
 from dataset_gen.instances import folders, read_instance, reading, recognition, routes
-from dataset_gen.instances.lines import faults_of
+from dataset_gen.limits import shown
 from dataset_gen.scenario import Scenario
 
+_ENCODERS = {"json": json_format.encode, "scen": scen_writer.encode}
 _SUFFIXES = (".json", ".scen")
 _WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 _FORMATS = (
@@ -60,9 +62,28 @@ def read_scenarios(
     return [read_scenario(file) for path in paths for file in _files(Path(path))]
 
 
-def write_scenario(scenario: Scenario, path: str | os.PathLike[str]) -> None:
-    """Write a scenario in our JSON format, replacing any file at the path in one step."""
-    write_atomic(Path(path), json_format.encode(scenario))
+def write_scenario(
+    scenario: Scenario, path: str | os.PathLike[str], *, format: str | None = None
+) -> None:
+    """Write a scenario, replacing any file at the path in one step.
+
+    The format is `json` (ours) or `scen` (RinSim's). By default it is `scen` if the name ends in
+    `.scen`, and else `json`. A scenario that `.scen` cannot hold raises `InputError`.
+    """
+    path = Path(path)
+    if format is None:
+        format = "scen" if path.suffix.lower() == ".scen" else "json"
+    encode = encoder(format)
+    with faults_of(path):
+        text = encode(scenario)
+    write_atomic(path, text)
+
+
+def encoder(format: str) -> Callable[[Scenario], str]:
+    """The function that gives a scenario's text in a format, which is named like its suffix."""
+    if format not in _ENCODERS:
+        raise InputError(f"unknown format {shown(format)}; choose {' or '.join(_ENCODERS)}")
+    return _ENCODERS[format]
 
 
 def _refuse_other_text(text: str) -> None:

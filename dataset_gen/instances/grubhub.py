@@ -6,8 +6,9 @@ from statistics import fmean
 from typing import NamedTuple
 
 from dataset_gen import limits
+from dataset_gen.faults import faults_of
 from dataset_gen.files import InputError, read_text
-from dataset_gen.instances.lines import Row, at_most, faults_of, filled_lines, next_line
+from dataset_gen.instances.lines import Row, at_most, filled_lines, next_line
 from dataset_gen.limits import MAX_COORDINATE, MAX_ORDERS, MAX_VEHICLES, Place, shown
 from dataset_gen.scenario import Order, Scenario, Stop, checked_order
 from dataset_gen.vehicles import Vehicle

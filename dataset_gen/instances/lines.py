@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from typing import NamedTuple
 
 from dataset_gen import limits
@@ -86,12 +85,3 @@ def next_line(lines: Iterator[Line], expected: str) -> Line:
     if line is None:
         raise InputError(f"the file ends before {expected}; it may have been cut short")
     return line
-
-
-@contextmanager
-def faults_of(place: object) -> Iterator[None]:
-    """Put a place, such as a path, before the message of any `InputError`."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None

@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from dataset_gen import limits
+from dataset_gen.faults import faults_of
 from dataset_gen.files import InputError, read_text
 from dataset_gen.instances import gendreau, grubhub, li_lim, sartori_buriol
 from dataset_gen.instances.announcing import DEFAULT_RULE, announced
 from dataset_gen.instances.folders import grubhub_files, is_file, is_folder, is_grubhub_folder
-from dataset_gen.instances.lines import faults_of
 from dataset_gen.instances.recognition import Format, head, recognise
 from dataset_gen.scenario import Scenario
 

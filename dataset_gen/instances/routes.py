@@ -4,8 +4,9 @@ import os
 import re
 from pathlib import Path
 
+from dataset_gen.faults import faults_of
 from dataset_gen.files import InputError, read_text
-from dataset_gen.instances.lines import Line, faults_of, filled_lines
+from dataset_gen.instances.lines import Line, filled_lines
 from dataset_gen.instances.nodes import nodes_of
 from dataset_gen.instances.reading import STATIC, Choices, decode
 from dataset_gen.instances.recognition import recognise

@@ -25,9 +25,10 @@ def generate(
     ] = "50-20-1",
     count: Annotated[int, Option(help="Scenarios of each class.")] = 10,
     seed: Annotated[int, Option(help="Names the series.")] = 1,
+    format: Annotated[str, Option(help="json, or scen for RinSim.")] = "json",
 ) -> None:
     """Write scenarios from the test stream, which no training meets."""
     import gphh
 
-    paths = gphh.generate_files(classes, count, out, seed=seed, compute=compute)
+    paths = gphh.generate_files(classes, count, out, seed=seed, format=format, compute=compute)
     print(f"Wrote {len(paths)} scenario{'s' * (len(paths) > 1)} to {plain(str(out))}")

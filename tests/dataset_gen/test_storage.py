@@ -1,5 +1,6 @@
 import json
 import math
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -83,6 +84,27 @@ def test_loads_that_cannot_bind_are_ignored(file):
     assert read_scenario(file) == EXPECTED
 
 
+def test_loads_that_can_bind_are_read(file):
+    file.write_text(SCEN.replace('", 0.0,', '", 0.75,'))
+    orders = tuple(order._replace(load=0.75) for order in EXPECTED.orders)
+    assert read_scenario(file) == replace(EXPECTED, orders=orders, capacity=1)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "change"),
+    [
+        ("40.0", "30.0", {"speed": 30}),
+        ('"4.0,6.5"', '"4.0,6.0"', {"start": (4, 6)}),
+        ('"0,7200000"', '"60,3600000"', {"shift": (60, 3_600_000)}),
+        ('"time": -1', '"time": 500', {"shift": (500, 7_200_000)}),
+    ],
+)
+def test_vehicles_that_differ_are_a_fleet(file, old, new, change):
+    file.write_text(changed(SCEN, old, new))
+    usual, _ = EXPECTED.all_vehicles()
+    assert read_scenario(file) == replace(EXPECTED, fleet=(usual, usual._replace(**change)))
+
+
 def test_folders(tmp_path):
     for name in "a10.json", "a2.SCEN", "B1.json", ".hidden.json", "notes.txt":
         write_scenario(EXPECTED, tmp_path / name)
@@ -148,14 +170,13 @@ def test_faults_in_our_format(file, old, new, message):
         ("true", "false", "allowVehicleDiversion is False"),
         ("TARDY_ALLOWED", "LIBERAL", "policy.value is 'LIBERAL'"),
         ("50.0", "30.0", "maxSpeed is 30 km/h"),
-        ("40.0", "45.0", "events[2].value.vehicleDTO: the speed is 45.0"),
-        ('"4.0,6.5"', '"4.0,6.0"', "the start is (4.0, 6.0)"),
-        ('"0,7200000"', '"0,3600000"', "the shift is (0, 3600000)"),
-        ('"time": -1', '"time": 500', "a vehicle joins at 500"),
+        ("40.0", "0.0", "events[2].value.vehicleDTO: speed must be"),
+        ('"0,7200000"', '"9,5"', "events[2].value.vehicleDTO: the shift ends at 5 ms, before"),
+        ('"time": -1', '"time": -5', "events[2].value.time must be"),
         ("AddVehicleEvent", "AddDepotEvent", "events[2].value: a second AddDepotEvent"),
         ("AddParcelEvent", "RainEvent", "events[4]: events of the kind 'RainEvent'"),
         ("TimeOutEvent", "AddParcelEvent", "there is no TimeOutEvent"),
-        ("0.0, 60000", "2.0, 60000", "events[4].value: the loads together exceed"),
+        ("0.0, 60000", "2.0, 60000", "events[4].value: the load of 2 fits no vehicle"),
         ("0.0, 60000", "NaN, 60000", "events[4].value: load must be"),
         ('"time": 60000', '"time": 5', "is not the order's announce time"),
         ("3.0,9.25", "3,0,9,25", 'events[4].value: the pickup point must be written "x,y"'),
