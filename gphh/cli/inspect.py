@@ -1,0 +1,42 @@
+"""`gphh inspect`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument
+
+from gphh.cli.solve.output import AsJson, print_json
+from gphh.cli.terminal import print_table
+
+
+def inspect(
+    scenarios: Annotated[
+        list[Path], Argument(metavar="SCENARIO...", help="Scenario files, or folders of them.")
+    ],
+    as_json: AsJson = False,
+) -> None:
+    """Give scenarios' size, dynamism (%), urgency (minutes), scale and nearest class."""
+    from dataset_gen import read_scenarios
+    from gphh.jobs.inspection import inspect_scenario
+
+    found = [inspect_scenario(scenario) for scenario in read_scenarios(scenarios)]
+    if as_json:
+        rows = [vars(each) | {"nearest_class": str(each.nearest_class)} for each in found]
+        print_json({"scenarios": rows})
+        return
+    print_table(
+        ("scenario", "orders", "vehicles", "day", "dynamism", "urgency", "scale", "nearest class"),
+        [
+            (
+                each.scenario,
+                each.orders,
+                each.vehicles,
+                f"{each.day:g} min",
+                f"{each.dynamism:.1f}%",
+                f"{each.urgency:.1f} min",
+                f"{each.scale:.2f}",
+                each.nearest_class,
+            )
+            for each in found
+        ],
+    )
