@@ -7,10 +7,14 @@ from collections.abc import Collection
 from typing import Any
 
 from dataset_gen.files import InputError
-from dataset_gen.limits import shown
+from dataset_gen.limits import MAX_ORDERS, MAX_PLACES, MAX_VEHICLES, shown
 
 # Values are checked where they are used, mostly by `Scenario`.
 Members = dict[str, Any]
+
+# Far more than the largest scenario has. Parsed, a file of nothing else would fill the memory.
+MAX_CONTAINERS = 1_000_000
+MAX_VALUES = 30_000_000
 
 _DEEP = 100
 _TOKEN = re.compile(r'"(?:[^"\\]|\\.)*+"?|[\[\]{}]|[0-9]{600,}')
@@ -26,13 +30,17 @@ def parse(text: str) -> object:
     """The value of a JSON text."""
     if not text.strip():
         raise InputError("the file is empty")
+    if text.count("{") + text.count("[") > MAX_CONTAINERS or text.count(",") > MAX_VALUES:
+        raise InputError(
+            f"the file holds far too much; a scenario has at most {MAX_ORDERS:,} orders, "
+            f"{MAX_VEHICLES:,} vehicles and a matrix of {MAX_PLACES:,} places"
+        )
     try:
         return json.loads(text, object_pairs_hook=_object)
     except json.JSONDecodeError as error:
         cause = error.msg.removesuffix(" at").removesuffix(" starting")
         raise InputError(
-            f"line {error.lineno}, column {error.colno}: not valid JSON ({cause}); "
-            "a scenario is a .json or .scen file"
+            f"line {error.lineno}, column {error.colno}: not valid JSON ({cause})"
         ) from None
     except (RecursionError, ValueError):
         raise InputError(_excess(text)) from None

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from dataset_gen import document, json_format, scen_format, scen_writer
 from dataset_gen.faults import faults_of
-from dataset_gen.files import InputError, read_text, write_atomic
+from dataset_gen.files import MAX_FILE_BYTES, InputError, read_text, write_atomic
 from dataset_gen.instances import folders, read_instance, reading, recognition, routes
 from dataset_gen.limits import shown
 from dataset_gen.scenario import Scenario
@@ -76,6 +76,11 @@ def write_scenario(
     encode = encoder(format)
     with faults_of(path):
         text = encode(scenario)
+    if len(text) > MAX_FILE_BYTES:  # Only a large matrix of long fractions comes to this.
+        raise InputError(
+            f"{path}: would be larger than the {MAX_FILE_BYTES / 1e6:g} MB that can be read back; "
+            "round the travel times to whole ms"
+        )
     write_atomic(path, text)
 
 

@@ -2,6 +2,7 @@
 
 import difflib
 import json
+import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
@@ -11,6 +12,10 @@ import pydantic
 
 from dataset_gen.files import read_text
 from gphh.errors import InputError, NewerFormatError
+
+# The TOML parser needs memory in the square of a dotted key's length, so find long ones first.
+_KEY_PART = r"""(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')"""
+_DEEP_KEY = re.compile(rf"(?:^|[{{,\[])(?:[ \t]*+{_KEY_PART}[ \t]*+\.){{100}}", re.MULTILINE)
 
 
 class Model(pydantic.BaseModel):
@@ -48,9 +53,14 @@ def validate(model: type[M], data: object, source: object) -> M:
 
 def read_toml(path: Path) -> dict[str, Any]:
     text = read_text(path)
+    if deep := _DEEP_KEY.search(text):
+        line = text.count("\n", 0, deep.start()) + 1
+        raise InputError(f"{path}, line {line}: nested too deeply; a key has at most 100 parts")
     try:
         return tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
+    except RecursionError:
+        raise InputError(f"{path}: not valid TOML: nested too deeply") from None
+    except ValueError as error:
         raise InputError(f"{path}: not valid TOML: {error}") from None
 
 
@@ -59,7 +69,9 @@ def read_stored(path: Path, kind: str, version: int) -> dict[str, Any]:
     text = read_text(path)
     try:
         data = json.loads(text)
-    except (ValueError, RecursionError) as error:
+    except RecursionError:
+        raise InputError(f"{path}: not valid JSON: nested too deeply") from None
+    except ValueError as error:
         raise InputError(f"{path}: not valid JSON: {error}") from None
     if not isinstance(data, dict) or data.pop("format", None) != f"gphh-{kind}":
         raise InputError(f'{path}: not a {kind} file: it lacks "format": "gphh-{kind}"')

@@ -28,9 +28,8 @@ _FIRST_MARK, _LAST_MARK = -1, -2
 
 def decode(text: str, name: str, vehicles: int | None, day: int | None) -> Scenario:
     """The scenario. The file holds neither fleet nor day, so those not given are worked out."""
-    orders = tuple(
-        _order(Row(line, FIELDS)) for line in at_most(_requests(text), MAX_ORDERS, "orders")
-    )
+    lines = list(at_most(_requests(text), MAX_ORDERS, "orders"))
+    orders = tuple(_order(Row(line, FIELDS)) for line in lines)
     if not orders:
         raise InputError("the file holds no requests")
     usual_day = _usual_day(name, orders)

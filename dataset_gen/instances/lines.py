@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from dataset_gen import limits
 from dataset_gen.files import InputError
-from dataset_gen.limits import MAX_TIME, MINUTE, shown
+from dataset_gen.limits import MAX_COORDINATE, MAX_TIME, MINUTE, shown
 
 _FILLED_LINE = re.compile(r"\S[^\n]*")
 # Stricter than `float`, which also takes "nan", "1_0" and the digits of other scripts.
@@ -36,13 +36,16 @@ class Row:
         return InputError(f"line {self.line}: {cause}")
 
     def number(self, name: str, low: float, high: float, unit: str = "") -> float:
-        return limits.number(self._value(name), f"line {self.line}: {name}", low, high, unit)
+        value = self._value(name)
+        if isinstance(value, float) and low <= value <= high:  # Several times faster than below.
+            return value
+        return limits.number(value, f"line {self.line}: {name}", low, high, unit)
 
     def whole(self, name: str, low: int, high: int) -> int:
         return limits.whole(self._value(name), f"line {self.line}: {name}", low, high)
 
     def coordinate(self, name: str) -> float:
-        return limits.coordinate(self._value(name), f"line {self.line}: {name}")
+        return self.number(name, -MAX_COORDINATE, MAX_COORDINATE, "km")
 
     def time(self, name: str, unit: str = "minutes") -> int:
         """In whole ms."""

@@ -10,7 +10,7 @@ from dataset_gen.files import InputError
 from dataset_gen.instances import gendreau, grubhub, li_lim
 from dataset_gen.instances.lines import filled_lines, is_number
 
-HEAD = 4096  # Characters that are looked at.
+_HEAD = 4096  # How much is looked at: of a file in a folder, and of a line.
 
 _SARTORI_BURIOL_LINE = re.compile(r"(NODES$|(ROUTE-TIME|TIME-WINDOW)\s*:|TYPE\s*:\s*PDPTW)", re.I)
 
@@ -41,7 +41,7 @@ def recognise(text: str) -> Format | None:
 
 
 def first_lines(text: str) -> list[str]:
-    return [line.text for line in islice(filled_lines(text[:HEAD]), 12)]
+    return [line.text[:_HEAD] for line in islice(filled_lines(text), 12)]
 
 
 def is_numbers(line: str) -> bool:
@@ -53,7 +53,7 @@ def head(path: Path) -> str:
     """The ASCII characters with which a file begins, whatever its encoding or size."""
     try:
         with path.open("rb") as file:
-            data = file.read(HEAD)
+            data = file.read(_HEAD)
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     return data.replace(b"\0", b"").replace(b"\r", b"\n").decode("ascii", "ignore")

@@ -10,13 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dataset_gen.files import InputError
-from dataset_gen.instances.lines import Line, Row, filled_lines, next_line
+from dataset_gen.instances.lines import Line, Row, at_most, filled_lines, next_line
 from dataset_gen.instances.nodes import by_id, depot_close, node_fields, paired_orders
 from dataset_gen.limits import MAX_DRIVE, MAX_LOAD, MAX_PLACES, MINUTE, Place, shown
 from dataset_gen.scenario import Scenario
 from dataset_gen.travel_times import TravelTimes
 
 _KEYS = ("SIZE", "ROUTE-TIME", "CAPACITY")
+_MOST_HEADER_LINES = 100
 _FIELDS = node_fields("latitude", "longitude")
 _SPEED = 30.0  # Nominal: the matrix gives every time.
 _KM_A_DEGREE = 111.195
@@ -27,7 +28,7 @@ _PLAIN_NUMBERS = re.compile(r"[0-9. \t]*+")
 def decode(text: str) -> Scenario:
     """The scenario, with every order announced at 0, and a vehicle for each: the file sets none."""
     lines = filled_lines(text)
-    header = _header(lines)
+    header = _header(at_most(lines, _MOST_HEADER_LINES, "lines in its header"))
     size = header["SIZE"].whole("SIZE", 3, MAX_PLACES)
     capacity = header["CAPACITY"].number("CAPACITY", 0, MAX_LOAD)
     nodes = by_id([Row(line, _FIELDS) for line in _section(lines, size, "nodes", "EDGES")])
