@@ -1,6 +1,7 @@
 """The cells of a table, and errors that say which cell is meant."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, time, timedelta
 from typing import NamedTuple
@@ -29,6 +30,22 @@ class Row(NamedTuple):
         return self.cells[column] if column < len(self.cells) else ""
 
 
+class Notes:
+    """Lines for the user. A remark that holds for many rows is made once."""
+
+    def __init__(self) -> None:
+        self._rows: dict[tuple[str, str], set[int]] = {}
+
+    def add(self, source: str, remark: str, *rows: int) -> None:
+        self._rows.setdefault((source, remark), set()).update(rows)
+
+    def __iter__(self) -> Iterator[str]:
+        for (source, remark), rows in self._rows.items():
+            first = f", row {min(rows)}" if rows else ""
+            more = f" and {len(rows) - 1:,} more" if len(rows) > 1 else ""
+            yield f"{source}{first}{more}: {remark}"
+
+
 @dataclass(frozen=True)
 class Grid:
     """The rows of a text table or of one sheet. Columns count from 0.
@@ -47,7 +64,7 @@ class Grid:
     delimiter: str = ""
     guessed: bool = False
     titles: Sequence[str] = ()
-    notes: list[str] = field(default_factory=list)
+    notes: Notes = field(default_factory=Notes)
 
     def place(self, row: Row, column: int) -> str:
         """Such as `orders.csv, row 7, column C (pickup_y)`."""
@@ -59,8 +76,10 @@ class Grid:
         return InputError(f"{self.place(row, column)}: {cause}")
 
     def note(self, remark: str) -> None:
-        if (line := f"{self.source}: {remark}") not in self.notes:
-            self.notes.append(line)
+        self.notes.add(self.source, remark)
+
+    def note_row(self, row: Row, remark: str) -> None:
+        self.notes.add(self.source, remark, row.number)
 
 
 def letters(column: int) -> str:
@@ -72,6 +91,16 @@ def letters(column: int) -> str:
 def text_of(cell: Cell) -> str:
     """A cell as a label. The number 7 in a workbook is "7", as it is in a text file."""
     return str(cell).removesuffix(".0") if isinstance(cell, float) else str(cell)
+
+
+def natural(label: str) -> tuple[list[str | int], str]:
+    """A key that sorts "2" before "10"."""
+    parts = re.split(r"([0-9]+)", label)
+    return [int(part) if index % 2 else part for index, part in enumerate(parts)], label
+
+
+def filled(row: Row) -> list[Cell]:
+    return [cell for cell in row.cells if cell != ""]
 
 
 def unreadable(cell: Cell, wanted: str) -> InputError:

@@ -3,7 +3,6 @@ import io
 import zipfile
 from datetime import datetime, time
 
-import openpyxl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -11,22 +10,11 @@ from hypothesis import strategies as st
 from dataset_gen.files import InputError
 from dataset_gen.tables import Numbers, read_grid, workbook
 from dataset_gen.tables.reading import grids_in
+from tests.tables import as_bytes, xlsx
 
 
 def grid(content, **options):
-    return grids_in(content.encode() if isinstance(content, str) else content, "f", **options)[0]
-
-
-def xlsx(**sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        sheet.sheet_state = "hidden" if title == "hidden" else "visible"
-        for row in rows:
-            sheet.append(row)
-    book.save(data := io.BytesIO())
-    return data.getvalue()
+    return grids_in(as_bytes(content), "f", **options)[0]
 
 
 def edited(data, *changes):

@@ -1,0 +1,108 @@
+"""`gphh import`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from gphh.cli.terminal import plain, say
+
+
+def import_(
+    file: Annotated[
+        Path,
+        Argument(
+            metavar="FILE",
+            help="A table of orders (CSV, TSV, xlsx), a benchmark instance or a scenario.",
+        ),
+    ],
+    out: Annotated[
+        str,
+        Option(metavar="SCENARIO", help="A .json, .scen or .csv file, or a folder for many days."),
+    ],
+    vehicles: Annotated[int | None, Option(help="How many there are.  [default: 10]")] = None,
+    speed: Annotated[float | None, Option(help="In km/h.  [default: 50]")] = None,
+    depot: Annotated[
+        str | None, Option(metavar="X,Y", help="Or LAT,LON, or a place's name.  [default: 5,5]")
+    ] = None,
+    day: Annotated[float | None, Option(help="Its length in minutes.  [default: 240]")] = None,
+    service: Annotated[float | None, Option(help="Minutes at each stop.  [default: 5]")] = None,
+    capacity: Annotated[float | None, Option(help="The most load in one vehicle.")] = None,
+    fleet: Annotated[Path | None, Option(metavar="FILE", help="A table of vehicles.")] = None,
+    travel_times: Annotated[
+        Path | None, Option(metavar="FILE", help="A table of travel times between the places.")
+    ] = None,
+    column: Annotated[
+        list[str] | None,
+        Option(metavar="OURS=YOURS", help="The file's name for a column: announce=created."),
+    ] = None,
+    start: Annotated[
+        str | None,
+        Option(metavar="TIME", help="Time 0, such as 08:00.  [default: the first order's hour]"),
+    ] = None,
+    zone: Annotated[str | None, Option(help="The time zone, such as Europe/Brussels.")] = None,
+    dates: Annotated[str | None, Option(help="dmy, mdy or ymd, if dates leave it open.")] = None,
+    decimal: Annotated[str | None, Option(help="point or comma, if numbers leave it open.")] = None,
+    encoding: Annotated[str | None, Option(help="A code page, such as cp1250.")] = None,
+    sheet: Annotated[str | None, Option(help="The workbook's sheet with the orders.")] = None,
+    announce: Annotated[
+        str | None,
+        Option(
+            metavar="RULE",
+            help="For a static instance: open-MINUTES, close-MINUTES or zero.  [default: open-60]",
+        ),
+    ] = None,
+) -> None:
+    """Turn your orders, or a published instance, into scenarios.
+
+    A table has the columns announce, pickup_x, pickup_y, pickup_open, pickup_close, delivery_x,
+    delivery_y, delivery_open and delivery_close, or _lat and _lon for _x and _y. It may have id,
+    load, service, pickup_service and delivery_service. Times are minutes, clock times or dates,
+    and places are km. Other formats keep their own fleet, but for the options that you give.
+    """
+    from dataset_gen.tables.options import ImportOptions
+    from gphh.jobs.importing import import_file
+
+    options = ImportOptions(
+        vehicles=vehicles,
+        speed=speed,
+        depot=depot,
+        day=day,
+        service=service,
+        capacity=capacity,
+        fleet=fleet,
+        travel_times=travel_times,
+        columns=_mapping(column or []),
+        start=start,
+        zone=zone,
+        dates=dates,
+        decimal=decimal,
+        encoding=encoding,
+        sheet=sheet,
+        announce=announce,
+    )
+    imported = import_file(file, out, options)
+    for note in imported.notes:
+        say(plain(note))
+    days, orders = len(imported.scenarios), sum(len(each.orders) for each in imported.scenarios)
+    where = f"in {days:,} days to {out}" if days > 1 else f"to {imported.paths[0]}"
+    report = f"Wrote {orders:,} order{'s' * (orders > 1)} {plain(where)}"
+    # Where the scenario itself goes to standard output, nothing else may.
+    (print if imported.paths[0].is_file() and out != "/dev/stdout" else say)(report)
+
+
+def _mapping(pairs: list[str]) -> dict[str, str]:
+    from gphh.errors import InputError
+
+    mapping: dict[str, str] = {}
+    for pair in pairs:
+        ours, _, theirs = (part.strip() for part in pair.partition("="))
+        if not theirs:
+            raise InputError(
+                f"--column: write OURS=YOURS, as in announce=created, not {pair!r:.80}"
+            )
+        if mapping.setdefault(ours.lower(), theirs) != theirs:
+            raise InputError(f"--column: {ours!r:.80} is given twice; leave one out")
+    return mapping
