@@ -1,5 +1,6 @@
 """The meal-delivery days of Reyes and others (2018): a folder of four tab-separated tables."""
 
+import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from statistics import fmean
@@ -27,6 +28,9 @@ TABLES = {
 }
 
 _KMH = 60 / 1000  # One metre a minute.
+# What a spreadsheet may add, and would read as a courier or as a number a thousand times too small.
+_TOTALS = ("total", "totals", "sum", "grand total")
+_GROUPED = re.compile(r"-?[1-9][0-9]{0,2}\.[0-9]{3}")
 
 
 class _Parameters(NamedTuple):
@@ -39,7 +43,9 @@ class _Parameters(NamedTuple):
 def table_of(header: str) -> str | None:
     """Which of the four tables has this first line, if any."""
     columns = set(_columns(header))
-    return next((table for table, needed in TABLES.items() if columns.issuperset(needed)), None)
+    # The first key decides, or orders that lack a column would pass for restaurants.
+    table = next((table for table, needed in TABLES.items() if needed[0] in columns), None)
+    return table if table and columns.issuperset(TABLES[table]) else None
 
 
 def decode(files: Mapping[str, Path]) -> Scenario:
@@ -70,7 +76,7 @@ def decode(files: Mapping[str, Path]) -> Scenario:
 
 
 def _columns(header: str) -> list[str]:
-    return [name.strip().lower() for name in header.split("\t", 100)]
+    return [name.strip().lower() for name in header.replace('"', "").split("\t", 100)]
 
 
 def _rows(text: str, table: str, most: int) -> Iterator[Row]:
@@ -86,13 +92,25 @@ def _rows(text: str, table: str, most: int) -> Iterator[Row]:
             )
     key, seen = TABLES[table][0], dict[str, int]()
     for line in at_most(lines, most, f"{'row' if most == 1 else 'rows'} of {table}"):
-        row = Row(line, columns, "\t")
+        row = Row(line._replace(text=line.text.replace('"', "")), columns, "\t")
+        _refuse_spreadsheet_habits(row, table)
         label = limits.label(row.texts[key], f"line {row.line}: {key}")
         if seen.setdefault(label, row.line) != row.line:
             raise row.fault(f"the {key} {shown(label)} is already on line {seen[label]}")
         yield row
     if not seen:
         raise InputError(f"line {header.number}: no rows follow the header")
+
+
+def _refuse_spreadsheet_habits(row: Row, table: str) -> None:
+    if row.texts[TABLES[table][0]].lower() in _TOTALS:
+        raise row.fault("this is a row of totals; remove it")
+    for name in TABLES[table]:
+        if _GROUPED.fullmatch(text := row.texts[name]):
+            raise row.fault(
+                f"{name} is {text}, whose point may separate thousands; "
+                f"write {text.replace('.', '')} or {text}0"
+            )
 
 
 def _parameters(row: Row) -> _Parameters:

@@ -147,12 +147,11 @@ def test_sartori_buriol_reads_what_was_written(copy, requests, gap, random):
 @given(REQUESTS, st.permutations(range(6)))
 def test_grubhub_reads_what_was_written_in_any_order_of_columns(copy, requests, columns):
     folder = shutil.copytree(DATA / "lunch", copy / "day", dirs_exist_ok=True)
+    stops = [stop._replace(x=round(99 * stop.x), y=round(99 * stop.y)) for stop, _, _ in requests]
     rows = [("order", "x", "y", "placement_time", "restaurant", "ready_time")]
-    rows += [(n, a.x, a.y, a.open // M, "r2", a.close // M) for n, (a, _, _) in enumerate(requests)]
+    rows += [(n, a.x, a.y, a.open // M, "r2", a.close // M) for n, a in enumerate(stops)]
     lay_out(folder / "orders.txt", [[row[n] for n in columns] for row in rows], "\t")
     found = {
         o.id: (*o.delivery[:2], o.announce, o.pickup.open) for o in read_scenario(folder).orders
     }
-    assert found == {
-        str(n): (a.x / 1000, a.y / 1000, a.open, a.close) for n, (a, _, _) in enumerate(requests)
-    }
+    assert found == {str(n): (a.x / 1000, a.y / 1000, a.open, a.close) for n, a in enumerate(stops)}

@@ -1,4 +1,5 @@
 import math
+import re
 
 import pytest
 
@@ -134,6 +135,13 @@ def test_grubhub(folder, name):
         read_instance(folder / "lunch" / name, vehicles=3)
 
 
+def test_grubhub_fields_may_be_quoted(folder):
+    file = folder / "lunch" / "orders.txt"
+    before = read_scenario(file)
+    file.write_text(re.sub(r"\S+", r'"\g<0>"', file.read_text()))
+    assert read_scenario(file) == before
+
+
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be"])
 @pytest.mark.parametrize("name", [GENDREAU, "square.txt", "town.txt", "lunch/orders.txt"])
 def test_encodings_and_blank_lines_change_nothing(folder, name, encoding):
@@ -180,6 +188,9 @@ def test_encodings_and_blank_lines_change_nothing(folder, name, encoding):
         ("lunch/orders.txt", "r2", "r3", "line 2: the restaurant 'r3' is not in"),
         ("lunch/orders.txt", "o2", "o1", "line 3: the order 'o1' is already on line 2"),
         ("lunch/orders.txt", "115", "69", "line 2: ready_time (69.0) is before placement_time"),
+        ("lunch/orders.txt", "ready_time", "ready", "line 1: the header must name the column 'rea"),
+        ("lunch/couriers.txt", "c2", "Total", "line 3: this is a row of totals"),
+        ("lunch/couriers.txt", "4000", "4.000", "line 3: x is 4.000, whose point may separate"),
         ("lunch/couriers.txt", "4000", "", "line 3: x must be a number"),
         ("lunch/couriers.txt", "on_time", "on", "line 1: the header must name the column 'on_t"),
         ("lunch/instance_parameters.txt", "250", "0", "line 2: meters_per_minute must be"),
