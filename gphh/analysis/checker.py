@@ -8,7 +8,10 @@ from typing import Literal, NamedTuple
 
 import pandas as pd
 
+from dataset_gen.limits import Place
 from dataset_gen.scenario import Order, Scenario, Stop
+from dataset_gen.travel_times import TravelTimes
+from dataset_gen.vehicles import Vehicle
 from gphh.errors import InputError
 
 _MINUTE = 60_000
@@ -16,6 +19,7 @@ _HOUR = 3_600_000
 # Room for floating-point error only: a millimetre and a microsecond.
 _NEAR_KM = 1e-6
 _NEAR_MS = 1e-3
+_NEAR_LOAD = 1e-9  # As a share of the capacity.
 
 _SERVICES = ("pickup", "delivery")
 _MESSAGES = ("auction", "bid", "award")
@@ -46,11 +50,11 @@ class _Event(NamedTuple):
     to_y: float
 
     @property
-    def origin(self) -> tuple[float, float]:
+    def origin(self) -> Place:
         return self.x, self.y
 
     @property
-    def destination(self) -> tuple[float, float]:
+    def destination(self) -> Place:
         return (self.to_x, self.to_y) if self.kind == "drive" else self.origin
 
     @property
@@ -82,15 +86,16 @@ def check_trace(
             by_order[int(event.order)].append(event)
 
     travel = tardiness = over_time = 0.0
-    for vehicle, events in sorted(by_vehicle.items()):
-        events.sort(key=lambda event: event.turn)
-        problems += (f"vehicle {vehicle} {text}" for text in _vehicle_problems(scenario, events))
-        travel += sum(_driving_time(scenario, event) for event in events)
-        # The last event is the drive home, unless the last stop is at the depot itself.
-        over_time += max(0.0, events[-1].end - scenario.day)
+    for index, vehicle in enumerate(scenario.all_vehicles()):
+        events = sorted(by_vehicle[index], key=lambda event: event.turn)
+        for find in _movement_problems, _load_problems:
+            problems += (f"vehicle {index} {text}" for text in find(scenario, vehicle, events))
+        travel += sum(_driving_time(scenario, vehicle, e.origin, e.destination) for e in events)
+        # The last event is the drive home, unless the last stop is there or there is no home.
+        over_time += max(0.0, events[-1].end - vehicle.shift[1]) if events else 0.0
     for index, order in enumerate(scenario.orders):
         events = by_order[index]
-        problems += (f"order {index}: {text}" for text in _order_problems(order, events))
+        problems += (f"order {index}: {text}" for text in _order_problems(scenario, order, events))
         for event in (event for event in events if event.kind in _SERVICES):
             served = event.start if lateness_at == "start" else event.end
             tardiness += max(0.0, served - _stop(order, event).close)
@@ -115,26 +120,57 @@ def _flaw(scenario: Scenario, event: _Event) -> str | None:
         return f"there is no vehicle {event.vehicle}"
     if event.kind != "drive" and event.order not in range(len(scenario.orders)):
         return f"there is no order {event.order}"
+    if event.kind not in _MESSAGES and scenario.travel_times is not None:
+        return _off_the_matrix(scenario.travel_times, event)
     return None
 
 
-def _vehicle_problems(scenario: Scenario, events: list[_Event]) -> Iterator[str]:
-    place, free_at = scenario.depot, 0.0
+def _off_the_matrix(matrix: TravelTimes, event: _Event) -> str | None:
+    for place in event.origin, event.destination:
+        try:
+            matrix.row(place)
+        except InputError:
+            return (
+                f"the {event.kind} touches {_place(place)}, which is not in the matrix of travel "
+                "times; a vehicle cannot stop or turn between two places"
+            )
+    return None
+
+
+def _movement_problems(scenario: Scenario, vehicle: Vehicle, events: list[_Event]) -> Iterator[str]:
+    place, free_at, (on_duty, _) = vehicle.start, 0.0, vehicle.shift
     for event in events:
         when = f"at {_time(event.start)}"
+        if event.start < on_duty - _NEAR_MS:
+            yield f"starts a {event.kind} {when}, before its shift begins at {_time(on_duty)}"
         if event.start < free_at - _NEAR_MS:
             yield f"starts a {event.kind} {when}, but is busy until {_time(free_at)}"
-        if math.dist(place, event.origin) > _NEAR_KM:
+        if _apart(scenario, place, event.origin):
             yield f"jumps from {_place(place)} to {_place(event.origin)} {when}"
-        needed, taken = _driving_time(scenario, event), event.end - event.start
-        if taken < needed - _NEAR_MS:
+        needed = _driving_time(scenario, vehicle, event.origin, event.destination)
+        if (taken := event.end - event.start) < needed - _NEAR_MS:
             yield f"drives too fast {when}: {_time(taken)} for a stretch of {_time(needed)}"
         place, free_at = event.destination, max(free_at, event.end)
-    if math.dist(place, scenario.depot) > _NEAR_KM:
-        yield f"ends at {_place(place)}, not at the depot"
+    if vehicle.end is not None and _apart(scenario, place, vehicle.end):
+        home = "the depot" if vehicle.end == scenario.depot else _place(vehicle.end)
+        yield f"ends at {_place(place)}, not at {home}"
 
 
-def _order_problems(order: Order, events: list[_Event]) -> Iterator[str]:
+def _load_problems(scenario: Scenario, vehicle: Vehicle, events: list[_Event]) -> Iterator[str]:
+    aboard: dict[int, float] = {}
+    for event in events:
+        if event.kind == "delivery":
+            aboard.pop(event.order, None)
+        elif event.kind == "pickup" and vehicle.capacity < math.inf:
+            aboard[event.order] = scenario.orders[int(event.order)].load
+            if (load := math.fsum(aboard.values())) > vehicle.capacity * (1 + _NEAR_LOAD):
+                yield (
+                    f"carries {load:g} at {_time(event.start)}, "
+                    f"more than its capacity of {vehicle.capacity:g}"
+                )
+
+
+def _order_problems(scenario: Scenario, order: Order, events: list[_Event]) -> Iterator[str]:
     for event in events:
         if event.start < order.announce - _NEAR_MS:
             yield (
@@ -142,7 +178,7 @@ def _order_problems(order: Order, events: list[_Event]) -> Iterator[str]:
                 f"before its announcement at {_time(order.announce)}"
             )
         if event.kind in _SERVICES:
-            yield from _service_problems(_stop(order, event), event)
+            yield from _service_problems(scenario, _stop(order, event), event)
 
     pickups, deliveries = ([e for e in events if e.kind == kind] for kind in _SERVICES)
     for verb, services in (("picked up", pickups), ("delivered", deliveries)):
@@ -156,8 +192,9 @@ def _order_problems(order: Order, events: list[_Event]) -> Iterator[str]:
             yield "delivered before it is picked up"
 
 
-def _service_problems(stop: Stop, event: _Event) -> Iterator[str]:
-    if math.dist(event.origin, (stop.x, stop.y)) > _NEAR_KM:
+def _service_problems(scenario: Scenario, stop: Stop, event: _Event) -> Iterator[str]:
+    near = _NEAR_KM if scenario.travel_times is None else 0.0
+    if math.dist(event.origin, (stop.x, stop.y)) > near:
         yield f"{event.kind} at {_place(event.origin)}, not at {_place((stop.x, stop.y))}"
     if event.start < stop.open - _NEAR_MS:
         yield f"{event.kind} at {_time(event.start)}, before it opens at {_time(stop.open)}"
@@ -169,13 +206,22 @@ def _stop(order: Order, event: _Event) -> Stop:
     return order.pickup if event.kind == "pickup" else order.delivery
 
 
-def _driving_time(scenario: Scenario, event: _Event) -> float:
-    return math.dist(event.origin, event.destination) / scenario.speed * _HOUR
+def _driving_time(scenario: Scenario, vehicle: Vehicle, origin: Place, destination: Place) -> float:
+    if scenario.travel_times is None:
+        return math.dist(origin, destination) / vehicle.speed * _HOUR
+    return scenario.travel_times.between(origin, destination) * scenario.speed / vehicle.speed
+
+
+def _apart(scenario: Scenario, origin: Place, destination: Place) -> bool:
+    """Whether it takes a drive. In a matrix, near places may be far apart, and far ones not."""
+    if scenario.travel_times is None:
+        return math.dist(origin, destination) > _NEAR_KM
+    return scenario.travel_times.between(origin, destination) > 0
 
 
 def _time(ms: float) -> str:
     return f"{ms:,.3f}".rstrip("0").rstrip(".") + " ms"
 
 
-def _place(point: tuple[float, float]) -> str:
+def _place(point: Place) -> str:
     return f"({point[0]:.10g}, {point[1]:.10g})"

@@ -19,9 +19,28 @@ def stop_closes(scenario: Scenario) -> Floats:
     return np.array([[order.pickup.close, order.delivery.close] for order in scenario.orders])
 
 
+def bases(scenario: Scenario) -> Floats:
+    """Where the vehicles start and end, indexed by vehicle, start or end, and x or y.
+
+    One that has no end gives its start twice.
+    """
+    return np.array([[each.start, each.end or each.start] for each in scenario.all_vehicles()])
+
+
+def depots(scenario: Scenario) -> Floats:
+    """The distinct places at which vehicles are due after their shift; there may be none."""
+    ends = {each.end for each in scenario.all_vehicles() if each.end is not None}
+    return np.array(sorted(ends)).reshape(-1, 2)
+
+
+def shifts(scenario: Scenario) -> Floats:
+    """The shifts in ms, indexed by vehicle, and start or end."""
+    return np.array([each.shift for each in scenario.all_vehicles()], np.float64)
+
+
 def map_square(scenario: Scenario) -> tuple[Floats, float]:
-    """The lower left corner and the side of a square around the depot and all stops."""
-    places = np.vstack([stop_places(scenario).reshape(-1, 2), scenario.depot])
+    """The lower left corner and the side of a square around all stops and bases."""
+    places = np.vstack([stop_places(scenario), bases(scenario)]).reshape(-1, 2)
     low, high = places.min(axis=0), places.max(axis=0)
     side = 1.1 * float((high - low).max()) or 1.0
     return (low + high - side) / 2, side
@@ -52,10 +71,12 @@ class Motion:
     Attributes:
         tracks: For each vehicle, rows of time, x and y between which it moves evenly.
         milestones: For each order, when it is announced, picked up and delivered; inf for never.
+        duties: For each vehicle, from when until when it is on duty or still at work.
     """
 
     tracks: tuple[Floats, ...]
     milestones: Floats
+    duties: Floats
 
     @classmethod
     def of(cls, scenario: Scenario, trace: pd.DataFrame) -> "Motion":
@@ -64,15 +85,17 @@ class Motion:
         corners = drives[["start", "x", "y", "end", "to_x", "to_y"]].to_numpy(np.float64)
         owners = drives["vehicle"].to_numpy(int)
         tracks = tuple(
-            np.vstack([(0.0, *scenario.depot), corners[owners == vehicle].reshape(-1, 3)])
-            for vehicle in range(scenario.vehicles)
+            np.vstack([(0.0, *vehicle.start), corners[owners == index].reshape(-1, 3)])
+            for index, vehicle in enumerate(scenario.all_vehicles())
         )
         milestones = np.full((len(scenario.orders), 3), np.inf)
         milestones[:, 0] = [order.announce for order in scenario.orders]
         for column, kind in enumerate(("pickup", "delivery"), start=1):
             rows = events_of(trace, kind)
             milestones[rows["order"].to_numpy(int), column] = rows["end"]
-        return cls(tracks, milestones)
+        duties, work = shifts(scenario), events_of(trace, "drive", "pickup", "delivery")
+        np.maximum.at(duties[:, 1], work["vehicle"].to_numpy(int), work["end"].to_numpy(float))
+        return cls(tracks, milestones, duties)
 
     def positions(self, times: Floats) -> Floats:
         """Places indexed by vehicle, time, and x or y."""

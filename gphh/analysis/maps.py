@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 
 from dataset_gen.scenario import Scenario
 from gphh.analysis.figures import INK, plot_labels, style_axes
-from gphh.analysis.geometry import map_square
+from gphh.analysis.geometry import depots, map_square
 from gphh.analysis.names import counted
 
 STOP_STYLES = {"pickup": ("^", "#0072b2"), "delivery": ("o", "#e69f00")}
@@ -25,9 +25,13 @@ def marker_area(count: int) -> float:
     return min(40.0, max(3.0, 300.0 / float(count**0.5)))
 
 
-def draw_map(axes: Axes, scenario: Scenario) -> Artist:
-    """Set the axes up as a map of the scenario's area, and return the depot's marker."""
+def draw_map(axes: Axes, scenario: Scenario) -> list[tuple[Artist, str]]:
+    """Set the axes up as a map with the scenario's depots, and return their legend entry if any."""
     (left, bottom), side = map_square(scenario)
     style_axes(axes, x="km", y="km")
     axes.set(xlim=(left, left + side), ylim=(bottom, bottom + side), aspect="equal")
-    return axes.scatter(*scenario.depot, s=70, marker="s", color=INK, zorder=4)
+    x, y = depots(scenario).T
+    if not len(x):
+        return []
+    size = min(70.0, 2 * marker_area(len(x)))
+    return [(axes.scatter(x, y, s=size, marker="s", color=INK, zorder=4), "depot")]

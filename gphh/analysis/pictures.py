@@ -15,8 +15,18 @@ from matplotlib.ticker import MaxNLocator
 
 from dataset_gen.limits import HOUR
 from dataset_gen.scenario import Scenario
+from dataset_gen.vehicles import Vehicle
 from gphh.analysis.figures import GRID, INK, MUTED, add_legend, new_figure, style_axes
-from gphh.analysis.geometry import events_of, map_square, run_end, services, stop_places
+from gphh.analysis.geometry import (
+    bases,
+    events_of,
+    map_square,
+    run_end,
+    services,
+    shifts,
+    stop_places,
+)
+from gphh.analysis.inference import Floats
 from gphh.analysis.maps import LATE, STOP_STYLES, draw_map, marker_area, scenario_title
 from gphh.analysis.names import counted
 from gphh.analysis.replay import write_replay
@@ -26,6 +36,7 @@ __all__ = ["plot_routes", "plot_scenario", "plot_timeline", "write_replay"]
 _MOST_PANELS = 100
 _PANEL_PITCH = np.array([1.05, -1.17])  # In panel sides, with room above each for its label.
 _DRIVING = "#aab2bd"
+_ON_DUTY = "#e9edf2"
 
 
 def plot_scenario(scenario: Scenario) -> Figure:
@@ -36,10 +47,11 @@ def plot_scenario(scenario: Scenario) -> Figure:
     orders, places = scenario.orders, stop_places(scenario)
     size = marker_area(len(orders))
 
-    depot = draw_map(area, scenario)
+    entries: list[tuple[Any, str]] = draw_map(area, scenario)
+    if away := [each.start for each in scenario.fleet if each.start != each.end]:
+        entries.append((_starts(area, np.array(away), marker_area(len(away))), "vehicle's start"))
     faint = min(0.35, 40 / len(orders))
     area.add_collection(LineCollection(list(places), colors=MUTED, lw=0.6, alpha=faint, zorder=1))
-    entries: list[tuple[Any, str]] = [(depot, "depot")]
     rows = np.arange(len(orders))
     for index, (kind, (marker, shade)) in enumerate(STOP_STYLES.items()):
         area.scatter(*places[:, index].T, s=size, marker=marker, color=shade, linewidths=0)
@@ -51,7 +63,7 @@ def plot_scenario(scenario: Scenario) -> Figure:
     style_axes(windows, title="Time windows", x="hours", y="order")
     _time_axes(windows, len(orders), max(scenario.day, *(o.delivery.close for o in orders)))
     entries += [(_key(".", INK), "announcement"), (_day_end(windows, scenario), "end of the day")]
-    add_legend(figure, entries, columns=5)
+    add_legend(figure, entries, columns=6)
     return figure
 
 
@@ -98,8 +110,9 @@ def plot_routes(scenario: Scenario, trace: pd.DataFrame) -> Figure:
         shades = [LATE if late else MUTED for late in visits["late"]]
         x, y = placed(visits).T
         axes.scatter(x, y, s=10 * inches, marker=marker, c=shades, linewidths=0)
-    x, y = (origins[shown] + (scenario.depot - corner) / side).T
-    axes.scatter(x, y, s=14 * inches, marker="s", color=INK, linewidths=0)
+    ends = origins[shown, None] + (bases(scenario)[shown] - corner) / side
+    fleet = scenario.all_vehicles()
+    keys = _draw_bases(axes, [fleet[vehicle] for vehicle in shown], ends, 14 * inches)
 
     axes.set(aspect="equal", xlim=(-0.02, columns * _PANEL_PITCH[0]))
     axes.set_ylim((rows - 1) * _PANEL_PITCH[1] - 0.02, 1.13)
@@ -109,8 +122,8 @@ def plot_routes(scenario: Scenario, trace: pd.DataFrame) -> Figure:
         title += f" (the {len(shown)} busiest)"
     figure.suptitle(title, color=INK, parse_math=False)
     figure.colorbar(legs, label="hours", shrink=min(0.8, 2 / rows), aspect=30, pad=0.01)
-    keys = [(_key(marker, MUTED), kind) for kind, (marker, _) in STOP_STYLES.items()]
-    add_legend(figure, [(_key("s", INK), "depot"), *keys, (_key("o", LATE), "late")])
+    keys += [(_key(marker, MUTED), kind) for kind, (marker, _) in STOP_STYLES.items()]
+    add_legend(figure, [*keys, (_key("o", LATE), "late")], columns=5)
     return figure
 
 
@@ -121,8 +134,13 @@ def plot_timeline(scenario: Scenario, trace: pd.DataFrame) -> Figure:
     )
     axes = figure.subplots()
     drives, served = events_of(trace, "drive"), services(scenario, trace)
+    entries: list[tuple[Any, str]] = []
+    if scenario.fleet:
+        begins, ends = shifts(scenario).T
+        _bars(axes, range(scenario.vehicles), begins, ends, _ON_DUTY, height=0.9)
+        entries.append((Patch(color=_ON_DUTY), "shift"))
     _bars(axes, drives["vehicle"], drives["start"], drives["end"], _DRIVING, height=0.3)
-    entries: list[tuple[Any, str]] = [(Patch(color=_DRIVING), "driving")]
+    entries.append((Patch(color=_DRIVING), "driving"))
     for kind, (_, shade) in STOP_STYLES.items():
         visits = served[served["kind"] == kind]
         _bars(axes, visits["vehicle"], visits["start"], visits["end"], shade, height=0.6)
@@ -137,8 +155,26 @@ def plot_timeline(scenario: Scenario, trace: pd.DataFrame) -> Figure:
         (Line2D([], [], color=LATE, linewidth=3), "served after the window's close"),
         (_day_end(axes, scenario), "end of the day"),
     ]
-    add_legend(figure, entries, columns=5)
+    add_legend(figure, entries, columns=6)
     return figure
+
+
+def _draw_bases(
+    axes: Axes, fleet: list[Vehicle], places: Floats, size: float
+) -> list[tuple[Any, str]]:
+    """Mark each vehicle's end, and its start if that is elsewhere. Returns the legend entries."""
+    entries: list[tuple[Any, str]] = []
+    if len(ends := places[[each.end is not None for each in fleet], 1]):
+        axes.scatter(ends[:, 0], ends[:, 1], s=size, marker="s", color=INK, linewidths=0)
+        entries.append((_key("s", INK), "depot"))
+    if len(starts := places[[each.start != each.end for each in fleet], 0]):
+        entries.append((_starts(axes, starts, size), "start"))
+    return entries
+
+
+def _starts(axes: Axes, places: Floats, size: float) -> Any:
+    x, y = places.T
+    return axes.scatter(x, y, s=size, marker="s", fc="none", ec=INK, lw=0.8, zorder=4)
 
 
 def _bars(axes: Axes, rows: Any, starts: Any, ends: Any, shade: str, height: float = 0.8) -> None:

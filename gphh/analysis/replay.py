@@ -16,7 +16,7 @@ from dataset_gen.files import write_atomic
 from dataset_gen.limits import MINUTE
 from dataset_gen.scenario import Scenario
 from gphh.analysis.figures import INK, MUTED, add_legend, new_figure
-from gphh.analysis.geometry import Motion, map_square, run_end, stop_closes, stop_places
+from gphh.analysis.geometry import Motion, depots, map_square, run_end, stop_closes, stop_places
 from gphh.analysis.inference import Floats
 from gphh.analysis.maps import LATE, STOP_STYLES, draw_map, marker_area, scenario_title
 from gphh.analysis.pages import render_page
@@ -52,7 +52,8 @@ def _page(scenario: Scenario, motion: Motion, end: float) -> bytes:
     run = {
         "end": end,
         "day": scenario.day,
-        "depot": on_map(scenario.depot).tolist(),
+        "depots": on_map(depots(scenario)).tolist(),
+        "duties": motion.duties.round().tolist(),
         "tracks": [np.c_[t[:, 0].round(), on_map(t[:, 1:])].tolist() for t in motion.tracks],
         "orders": orders,
         "colours": {kind: shade for kind, (_, shade) in STOP_STYLES.items()} | {"late": LATE},
@@ -72,7 +73,7 @@ def _frames(scenario: Scenario, motion: Motion, end: float) -> Iterator[Image.Im
     canvas = FigureCanvasAgg(figure)
     axes = figure.subplots()
     figure.suptitle(scenario_title(scenario), fontsize=10, color=INK, parse_math=False)
-    depot = draw_map(axes, scenario)
+    landmarks = draw_map(axes, scenario)
     size = marker_area(len(scenario.orders))
     stops = [axes.scatter([], [], s=size, marker=m, linewidths=0) for m, _ in STOP_STYLES.values()]
     trails = LineCollection([], colors=MUTED, linewidths=1, alpha=0.6)
@@ -81,7 +82,7 @@ def _frames(scenario: Scenario, motion: Motion, end: float) -> Iterator[Image.Im
     clock = axes.set_title("0:00", loc="left", fontsize=10, color=INK)
     keys = {"vehicle": ("D", INK), **STOP_STYLES, "overdue": ("o", LATE)}
     entries = [(Line2D([], [], marker=m, c=c, ls="none"), name) for name, (m, c) in keys.items()]
-    add_legend(figure, [(depot, "depot"), *entries], columns=5)
+    add_legend(figure, [*landmarks, *entries], columns=5)
 
     # Lay out once with the clock, keep a background without it, and redraw only what moves.
     canvas.draw()  # type: ignore[no-untyped-call]
@@ -99,8 +100,9 @@ def _frames(scenario: Scenario, motion: Motion, end: float) -> Iterator[Image.Im
             overdue = closes[due, index, None] < now
             stops[index].set_offsets(places[due, index])
             stops[index].set(facecolor=np.where(overdue, to_rgba(LATE), to_rgba(shade)))
-        trails.set_segments(list(positions[:, max(0, frame - _TRAIL_FRAMES) : frame + 1]))
-        fleet.set_offsets(positions[:, frame])
+        working = (motion.duties[:, 0] <= now) & (now <= motion.duties[:, 1])
+        trails.set_segments(list(positions[working, max(0, frame - _TRAIL_FRAMES) : frame + 1]))
+        fleet.set_offsets(positions[working, frame])
         hours, minutes = divmod(int(now // MINUTE), 60)
         _, waiting, aboard, delivered = np.bincount(passed, minlength=4)
         clock.set_text(
