@@ -10,7 +10,7 @@ from dataset_gen.files import InputError
 from dataset_gen.instances import gendreau, grubhub, li_lim
 from dataset_gen.instances.lines import filled_lines, is_number
 
-_HEAD = 4096  # How much is looked at: of a file in a folder, and of a line.
+HEAD = 4096  # How much is looked at: of a file in a folder, and of a line.
 
 _SARTORI_BURIOL_LINE = re.compile(r"(NODES$|(ROUTE-TIME|TIME-WINDOW)\s*:|TYPE\s*:\s*PDPTW)", re.I)
 
@@ -31,6 +31,8 @@ def recognise(text: str) -> Format | None:
         return Format.GRUBHUB
     if sum(_SARTORI_BURIOL_LINE.match(line) is not None for line in lines) > 1:
         return Format.SARTORI_BURIOL
+    if any(map(_is_header, lines[:-1])):  # A table of orders has nine numbers a row, too.
+        return None
     # Prose may quote a line or two, and damage may spoil as many, so half the lines must agree.
     widths = Counter(len(line.split()) for line in lines if is_numbers(line))
     if 2 * widths[len(li_lim.FIELDS)] >= len(lines):
@@ -41,7 +43,7 @@ def recognise(text: str) -> Format | None:
 
 
 def first_lines(text: str) -> list[str]:
-    return [line.text[:_HEAD] for line in islice(filled_lines(text), 12)]
+    return [line.text[:HEAD] for line in islice(filled_lines(text), 12)]
 
 
 def is_numbers(line: str) -> bool:
@@ -49,11 +51,15 @@ def is_numbers(line: str) -> bool:
     return all(map(is_number, line.replace(",", ".").split()))
 
 
+def _is_header(line: str) -> bool:
+    return sum(word.lstrip('"')[:1].isalpha() for word in line.split()) >= len(li_lim.FIELDS)
+
+
 def head(path: Path) -> str:
     """The ASCII characters with which a file begins, whatever its encoding or size."""
     try:
         with path.open("rb") as file:
-            data = file.read(_HEAD)
+            data = file.read(HEAD)
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     return data.replace(b"\0", b"").replace(b"\r", b"\n").decode("ascii", "ignore")

@@ -6,7 +6,9 @@ import typer
 from typer.testing import CliRunner
 
 from dataset_gen import Order, Scenario, Stop, dynamism, generate, read_scenarios, write_scenario
+from dataset_gen.tables.writing import write_orders
 from gphh.cli.inspect import inspect
+from gphh.jobs.importing import import_file
 from gphh.jobs.inspection import inspect_scenario
 
 M = 60_000
@@ -31,6 +33,14 @@ def test_a_generated_scenario_is_of_its_own_class_even_without_its_label(kind):
         assert found == inspect_scenario(scenario)
         assert str(found.nearest_class) == kind
         assert found.dynamism == dynamism(scenario)
+
+
+@pytest.mark.parametrize("kind", ["20-5-1", "50-20-5", "80-35-1"])
+def test_the_class_is_found_after_a_round_trip_through_a_table(tmp_path, kind):
+    write_orders(generate(kind, 1), tmp_path / "orders.csv")
+    (scenario,) = import_file(tmp_path / "orders.csv").scenarios
+    assert scenario.scenario_class is None
+    assert str(inspect_scenario(scenario).nearest_class) == kind
 
 
 def test_only_its_label_tells_a_dynamism_that_is_not_round():

@@ -208,10 +208,11 @@ def test_faults(folder, name, old, new, message):
 def test_anything_else_is_no_instance(folder):
     write_scenario(generate("50-20-1", 1), folder / "day.json")
     (folder / "orders.csv").write_text("announce,pickup_x,pickup_y\n1,2,3\n")
+    (folder / "orders.tsv").write_text("name\t" * 9 + "\n" + ("1\t" * 9 + "\n") * 20)
     (folder / "book.xlsx").write_bytes(b"PK\3\4\0\xff")
-    for name in "day.json", "orders.csv", "book.xlsx", "square.sol", "":
+    for name in "day.json", "orders.csv", "orders.tsv", "book.xlsx", "square.sol", "":
         assert read_instance(folder / name) is None
-    for name in "orders.csv", "book.xlsx":
+    for name in "orders.csv", "orders.tsv", "book.xlsx":
         with pytest.raises(InputError, match="gphh import"):
             read_scenario(folder / name)
     with pytest.raises(InputError, match="this is a solution"):
