@@ -52,7 +52,9 @@ def is_numbers(line: str) -> bool:
 
 
 def _is_header(line: str) -> bool:
-    return sum(word.lstrip('"')[:1].isalpha() for word in line.split()) >= len(li_lim.FIELDS)
+    names = line.split("\t" if "\t" in line else None)
+    as_wide = len(names) in (len(li_lim.FIELDS), len(gendreau.FIELDS))
+    return as_wide and all(name.strip('" ')[:1].isalpha() for name in names)
 
 
 def head(path: Path) -> str:

@@ -30,6 +30,7 @@ def test_notes_solutions_and_results_are_skipped(folder):
         ("other.txt", b"25,200,1\n0,40,50,0,0,1236,0,0,0\n"),
         ("other.txt", b"NAME: town\nLOC"),
         ("other.dat", b"25 200 1\n0 40 50 0 0 1236 0 0 0\n"),
+        ("other.txt", b"We made this one up last year to try things out\n0 4 5 0 0 99 0 0 0\n"),
         ("req_rapide_1_240_24", b"404: Not Found"),
     ],
 )
