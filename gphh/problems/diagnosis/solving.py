@@ -1,0 +1,72 @@
+"""The most likely diagnosis, by the path algorithm."""
+
+import math
+from dataclasses import dataclass
+from itertools import compress
+
+from dataset_gen.limits import shown
+from gphh.errors import InputError
+from gphh.methods.path import path_search
+from gphh.problems.diagnosis.model import Case, DiagnosisModel, Names
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    """The most likely set of diseases that a search found."""
+
+    symptoms: tuple[str, ...]
+    diseases: tuple[str, ...]
+    log_likelihood: float
+    evaluations: int
+    found_at: int  # The evaluation that gave it.
+    restarts: int
+
+    @property
+    def likelihood(self) -> float:
+        """A relative figure, which can exceed 1."""
+        try:
+            return math.exp(self.log_likelihood)
+        except OverflowError:
+            return math.inf
+
+
+def diagnose(
+    model: DiagnosisModel,
+    symptoms: Names,
+    *,
+    evaluations: int | None = None,
+    restarts: bool = True,
+    seed: int = 0,
+) -> Diagnosis:
+    """Search for the diseases that best explain the symptoms; all other symptoms are absent.
+
+    For n diseases the default is 200 n² evaluations, up to five million.
+    """
+    case, count = Case(model, symptoms), len(model.diseases)
+    if not case.present.any():
+        raise InputError("name at least one symptom")
+    causes = case.possible & (model.tendency > 0)
+    for symptom in compress(model.symptoms, case.present & ~causes.any(axis=1)):
+        raise InputError(
+            f"no diagnosis explains symptom {shown(symptom)}: no disease causes it, or each that "
+            "does has a prior of 0 or always causes a symptom that is absent"
+        )
+    budget = min(200 * count**2, 5_000_000) if evaluations is None else evaluations
+    found = path_search(case, budget, seed=seed, patience=patience(model) if restarts else None)
+    if math.isinf(found.cost):
+        raise InputError(
+            f"none of {budget:,} diagnoses explained every symptom; allow more evaluations"
+        )
+    return Diagnosis(
+        symptoms=tuple(compress(model.symptoms, case.present)),
+        diseases=tuple(compress(model.diseases, found.point)),
+        log_likelihood=-found.cost,
+        evaluations=found.evaluations,
+        found_at=found.found_at,
+        restarts=found.restarts,
+    )
+
+
+def patience(model: DiagnosisModel) -> int:
+    """Enough paths to try each single change about four times: a path's last step tries one."""
+    return 2 * len(model.diseases) ** 2
