@@ -38,11 +38,15 @@ def read_text(path: Path, encoding: str | None = None) -> str:
     """The text of a file, as `decode` gives it. A guess at the code page is logged."""
     text, guessed = decode(read_bytes(path), path, encoding)
     if guessed:
-        logging.getLogger("gphh").warning(
-            "%s is not UTF-8, and was read as Windows-1252; if names look wrong, save it as UTF-8.",
-            path,
-        )
+        log_guess(path)
     return text
+
+
+def log_guess(path: Path) -> None:
+    logging.getLogger("gphh").warning(
+        "%s is not UTF-8, and was read as Windows-1252; if names look wrong, save it as UTF-8.",
+        path,
+    )
 
 
 def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:

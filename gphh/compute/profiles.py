@@ -1,50 +1,47 @@
 """Cluster profiles: TOML files that say which workers to launch. See `cluster/README.md`."""
 
+import re
 import sys
-import tomllib
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
-from dataset_gen.files import read_text
 from gphh.errors import InputError
+from gphh.validation import Model, read_toml, validate
 
 SHORTEST_WALLTIME_SECONDS = 300
 
-# Each pattern with what it asks for in plain words. None lets text begin with a dash or span
-# lines, where it could become an option or a command.
-_LINE = r"^[^\x00-\x1f]+$"
-_NAME = r"^[A-Za-z0-9_][A-Za-z0-9_.,@:/+-]*$"
-_HOST = r"^[A-Za-z0-9_:][A-Za-z0-9_.@:-]*$"
-_MEMORY = r"^[1-9][0-9]* ?[MGT]i?B$"
-_WALLTIME = r"^[0-9]{1,4}:[0-5][0-9]:[0-5][0-9]$"
-_QUANTITY = r"^[1-9][0-9]*[MG]i?$"
-_MEANINGS = {
-    _LINE: "one line of text",
-    _NAME: "a name without spaces or quotes",
-    _HOST: "a host's name or address",
-    _MEMORY: 'an amount such as "16GB"',
-    _WALLTIME: 'hours, minutes and seconds, such as "04:00:00"',
-    _QUANTITY: 'an amount such as "1Gi"',
-}
-Line = Annotated[str, Field(pattern=_LINE)]
-Name = Annotated[str, Field(pattern=_NAME)]
-Host = Annotated[str, Field(pattern=_HOST)]
+
+def _like(pattern: str, meaning: str) -> AfterValidator:
+    def check(text: str) -> str:
+        if not re.fullmatch(pattern, text):
+            raise ValueError(f"should be {meaning}, not {text!r:.60}")
+        return text
+
+    return AfterValidator(check)
+
+
+# None of these lets text begin with a dash or span lines, where it could become an option or a
+# command.
+Line = Annotated[str, _like(r"[^\x00-\x1f]+", "one line of text")]
+Name = Annotated[str, _like(r"[A-Za-z0-9_][A-Za-z0-9_.,@:/+-]*", "a name without spaces or quotes")]
+Host = Annotated[str, _like(r"[A-Za-z0-9_:][A-Za-z0-9_.@:-]*", "a host's name or address")]
+Memory = Annotated[str, _like(r"[1-9][0-9]* ?[MGT]i?B", 'an amount such as "16GB"')]
+Quantity = Annotated[str, _like(r"[1-9][0-9]*[MG]i?", 'an amount such as "1Gi"')]
+Walltime = Annotated[
+    str, _like(r"[0-9]{1,4}(:[0-5][0-9]){2}", 'hours, minutes and seconds, such as "04:00:00"')
+]
 Count = Annotated[int, Field(ge=1)]
 
 
-class _Profile(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, strict=True)
-
-
-class NearbyProfile(_Profile):
+class NearbyProfile(Model):
     """Workers elsewhere, and their scheduler on this machine."""
 
     host: Host | None = None
     port: Annotated[int, Field(ge=0, le=65535)] = 0
     python: Line = sys.executable
-    setup: list[Line] = []
+    setup: list[Line] = Field(default=[])
     cache: Line | None = None
 
 
@@ -54,11 +51,11 @@ class QueueProfile(NearbyProfile):
     kind: Literal["slurm", "pbs"]
     jobs: Count
     cores: Count
-    memory: Annotated[str, Field(pattern=_MEMORY)]
-    walltime: Annotated[str, Field(pattern=_WALLTIME)]
+    memory: Memory
+    walltime: Walltime
     queue: Name | None = None
     account: Name | None = None
-    directives: list[Line] = []
+    directives: list[Line] = Field(default=[])
     interface: Name | None = None
     folder: Line | None = None
     poll: Annotated[float, Field(ge=0.1, le=3600)] = 30.0
@@ -83,16 +80,16 @@ class SshProfile(NearbyProfile):
     kind: Literal["ssh"]
     hosts: Annotated[list[Host], Field(min_length=1)]
     cores: Count | None = None
-    options: list[Line] = []
+    options: list[Line] = Field(default=[])
 
 
-class KubernetesProfile(_Profile):
+class KubernetesProfile(Model):
     """Pods, for the scheduler too."""
 
     kind: Literal["kubernetes"]
     image: Name
     workers: Count
-    memory: Annotated[str, Field(pattern=_QUANTITY)] = "1Gi"
+    memory: Quantity = "1Gi"
     namespace: Name | None = None
     context: Name | None = None
     pull_secret: Name | None = None
@@ -123,33 +120,12 @@ def load_profile(cluster: str | Path) -> Profile:
         raise InputError(
             f"cluster {cluster}: no such profile; name a TOML file or one of {', '.join(shipped)}"
         )
-    try:
-        table = tomllib.loads(read_text(path))
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{path}: not valid TOML: {error}") from None
+    table = read_toml(path)
     model = _KINDS.get(str(table.get("kind")))
     if model is None:
         raise InputError(f"{path}: kind: must be one of {', '.join(_KINDS)}")
     try:
-        return model.model_validate(table)
-    except ValidationError as error:
+        return validate(model, table, path)
+    except InputError as error:
         cure = "; copy this file, fill it in and name the copy" * (str(cluster) in shipped)
-        raise InputError(f"{path}: {_complaint(error, model)}{cure}") from None
-
-
-def _complaint(error: ValidationError, model: type[Profile]) -> str:
-    # A misspelt key also makes its right spelling go missing, so it comes first.
-    problem = min(error.errors(), key=lambda problem: problem["type"] != "extra_forbidden")
-    key = ", entry ".join(str(at + 1) if isinstance(at, int) else at for at in problem["loc"])
-    match problem["type"]:
-        case "extra_forbidden":
-            return f"{key}: unknown key; the keys are {', '.join(sorted(model.model_fields))}"
-        case "missing" | "too_short":
-            return f"{key}: must be given"
-        case "value_error":
-            return str(problem["ctx"]["error"])
-        case "string_pattern_mismatch":
-            expected = f"must be {_MEANINGS[problem['ctx']['pattern']]}"
-        case _:
-            expected = problem["msg"].replace("Input should", "must")
-    return f"{key}: {expected}, not {problem['input']!r}"
+        raise InputError(f"{error}{cure}") from None

@@ -4,16 +4,20 @@ import os
 import re
 from collections.abc import Iterable
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 from typing import TypeAlias
 
-from dataset_gen.files import read_text
+from dataset_gen.files import decode, read_bytes
 from gphh.errors import InputError
 from gphh.fleet.builtin import NAMES, builtin_policy
 from gphh.fleet.champion_file import CHAMPION_FILE, read_champion
 from gphh.fleet.policy import Policy
-from gphh.heuristic.expression import Heuristic, parse
+from gphh.heuristic.expression import Heuristic, parse, tidied
 from gphh.heuristic.primitives import TERMINALS
+from gphh.typography import MAX_TYPED_BYTES
+
+MAX_EXPRESSIONS = 100_000  # In one file.
 
 _BARE = re.compile(r"\s*(\(|[-+.0-9eE]+\s*$)")
 
@@ -48,7 +52,8 @@ def _resolve(given: PolicyLike) -> list[Policy]:
         if builtin := builtin_policy(given):
             return [builtin]
         exists = os.path.lexists(given)  # Unlike Path, this takes a name of any length.
-        if given.strip().lower() in TERMINALS or (not exists and _BARE.match(given)):
+        code = given if exists else tidied(given)
+        if code.strip().lower() in TERMINALS or (not exists and _BARE.match(code)):
             return [Policy(name=" ".join(given.split()), heuristic=Heuristic.parse(given))]
         if not exists:
             raise InputError(
@@ -59,7 +64,8 @@ def _resolve(given: PolicyLike) -> list[Policy]:
     name = path.resolve().name if path.name in ("", "..") else path.name
     if path.is_dir():
         return _read_folder(path, name)
-    text = read_text(path)
+    # A guess at the code page can spoil only comments.
+    text = decode(read_bytes(path, MAX_TYPED_BYTES), path).text
     if text.lstrip().startswith("{"):
         return [read_champion(path, path.resolve().parent.name if name == CHAMPION_FILE else name)]
     return _read_expressions(path, text)
@@ -77,12 +83,24 @@ def _read_folder(folder: Path, name: str) -> list[Policy]:
     return [replace(_read_folder(run, f"{name}/{run.name}")[0], group=name) for run in runs]
 
 
+def _code_lines(text: str) -> dict[int, str]:
+    """By number, the lines that hold more than a comment. It stops one past the limit."""
+    codes = (tidied(re.split("[;#]", line, maxsplit=1)[0]) for line in text.split("\n"))
+    filled = ((number, code) for number, code in enumerate(codes, start=1) if code.strip())
+    return dict(islice(filled, MAX_EXPRESSIONS + 1))
+
+
 def _read_expressions(path: Path, text: str) -> list[Policy]:
-    heuristics = {
-        number: parse(code, f"{path}, line {number}")
-        for number, line in enumerate(text.split("\n"), start=1)
-        if (code := re.split("[;#]", line, maxsplit=1)[0]).strip()
-    }
+    lines = _code_lines(text)
+    if len(lines) > MAX_EXPRESSIONS:
+        raise InputError(f"{path}: a file may hold at most {MAX_EXPRESSIONS:,} expressions")
+    depths = {number: code.count("(") - code.count(")") for number, code in lines.items()}
+    opened = [number for number, depth in depths.items() if depth > 0]
+    if opened and sum(depths.values()) == 0:
+        raise InputError(
+            f"{path}, line {opened[0]}: this expression goes on over more lines; put it on one"
+        )
+    heuristics = {number: parse(code, f"{path}, line {number}") for number, code in lines.items()}
     if not heuristics:
         raise InputError(f"{path}: holds no expression; write one a line, such as (insertioncost)")
     if len(heuristics) == 1:

@@ -12,6 +12,7 @@ from typing import TypeVar
 
 from gphh.errors import InputError
 from gphh.heuristic.primitives import ARITY, TERMINALS
+from gphh.typography import plain_signs
 
 MAX_SIZE = 50_000  # Nodes. The registers of a compiled program are numbered in 16 bits.
 
@@ -82,9 +83,18 @@ def fold(heuristic: Heuristic, combine: Callable[[str, Sequence[T]], T]) -> T:
 def parse(text: str, source: str) -> Heuristic:
     """Read the Lisp form. An error names `source` and the column."""
     try:
-        return Heuristic(_read(text))
+        return Heuristic(_read(tidied(text)))
     except _SyntaxError as error:
         raise InputError(f"{source}, column {error.offset + 1}: {error.cause}") from None
+
+
+def tidied(text: str) -> str:
+    """An expression with plain signs and no quotation marks around it, in the same columns."""
+    text = plain_signs(text).replace("×", "x")
+    inner = text.strip()
+    if len(inner) > 1 and inner[0] == inner[-1] and inner[0] in "\"'`":
+        return text.replace(inner, f" {inner[1:-1]} ")
+    return text
 
 
 @dataclass
@@ -154,7 +164,15 @@ def _node(token: str, offset: int) -> str:
         if math.isinf(float(token)):
             raise _SyntaxError(offset, f"the number {shown} is too large")
         return repr(float(token))
+    if "," in token:
+        raise _SyntaxError(offset, f"{shown!r} holds a comma; {_comma_cure(shown)}")
     known = [*ARITY, *TERMINALS]
     guess = ["x"] if name == "*" else difflib.get_close_matches(name[:40], known, n=1)
     cure = f"did you mean '{guess[0]}'?" if guess else f"use a number or one of {' '.join(known)}"
     raise _SyntaxError(offset, f"unknown name {shown!r}; {cure}")
+
+
+def _comma_cure(token: str) -> str:
+    if re.fullmatch(r"[-+]?[0-9]*,[0-9]+([eE][-+]?[0-9]+)?", token):
+        return f"write a decimal point, as in {token.replace(',', '.')}, and no thousands separator"
+    return "put only spaces between arguments, and only a decimal point in a number"

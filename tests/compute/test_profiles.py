@@ -23,7 +23,7 @@ def test_the_shipped_queue_profiles_are_ready():
     [("ssh", "hosts", "[]", '["a.invalid"]'), ("kubernetes", "image", "# image", "image")],
 )
 def test_the_other_shipped_profiles_ask_for_one_key(tmp_path, name, key, blank, filled):
-    with pytest.raises(InputError, match=f"{name}.toml: {key}: must be given; copy this file"):
+    with pytest.raises(InputError, match=f"{name}.toml: .*{key}.* (empty|missing); copy this file"):
         load_profile(name)
     copy = tmp_path / "copy.toml"
     copy.write_text(shipped_profiles()[name].read_text().replace(blank, filled))
@@ -34,15 +34,15 @@ def test_the_other_shipped_profiles_ask_for_one_key(tmp_path, name, key, blank, 
     ("change", "message"),
     [
         ({"kind": "lsf"}, "kind: must be one of slurm, pbs, ssh, kubernetes"),
-        ({"core": 2}, "core: unknown key; the keys are account, cache, cores"),
-        ({"jobs": 0}, "jobs: must be greater than or equal to 1, not 0"),
-        ({"jobs": "2"}, "jobs: must be a valid integer"),
-        ({"memory": "lots"}, "memory: must be an amount"),
-        ({"walltime": "60"}, "walltime: must be hours, minutes and seconds"),
+        ({"core": 2}, "unknown key 'core'; did you mean 'cores'"),
+        ({"jobs": 0}, "jobs: should be greater than or equal to 1, not 0"),
+        ({"jobs": "2"}, "jobs: should be a valid integer"),
+        ({"memory": "lots"}, "memory: should be an amount"),
+        ({"walltime": "60"}, "walltime: should be hours, minutes and seconds"),
         ({"walltime": "00:01:00"}, "walltime: must be at least 00:05:00"),
-        ({"queue": "a b"}, "queue: must be a name"),
-        ({"queue": "a\n"}, "queue: must be a name"),
-        ({"directives": ["-a", "-b\nls"]}, "directives, entry 2: must be one line"),
+        ({"queue": "a b"}, "queue: should be a name"),
+        ({"queue": "a\n"}, "queue: should be a name"),
+        ({"directives": ["-a", "-b\nls"]}, "directives.1: should be one line"),
         ({"host": "a", "interface": "b"}, "host and interface"),
     ],
 )
@@ -52,7 +52,7 @@ def test_a_bad_key_is_named(tmp_path, change, message):
 
 
 def test_a_host_cannot_pass_for_an_option(tmp_path):
-    with pytest.raises(InputError, match="hosts, entry 1: must be a host's name"):
+    with pytest.raises(InputError, match=r"hosts\.0: should be a host's name"):
         load_profile(write_profile(tmp_path / "mine.toml", kind="ssh", hosts=["-v"]))
 
 

@@ -11,6 +11,7 @@ from tests.samples import heuristics
     ("text", "printed", "size", "depth"),
     [
         ("(insertioncost)", "insertioncost", 1, 1),
+        ("\u201c(–\xa0ADO\u200b (× −2E−1 ado))\u201d", "(- ado (x -0.2 ado))", 5, 3),
         (" (+ InsertionCost\n\t(x 2 (mado)))", "(+ insertioncost (x 2.0 mado))", 5, 3),
         (
             "(if4 (neg ado) -.5 1e3 (pow 2 slack))",
@@ -46,7 +47,9 @@ def test_printing_round_trips(heuristic):
         ("(neg insertcost)", "column 6: unknown name 'insertcost'; did you mean 'insertioncost'?"),
         ("(* 1 2)", "did you mean 'x'?"),
         ("(neg nan)", "unknown name 'nan'"),
-        ("(neg 1,5)", "unknown name '1,5'"),
+        ("(neg 1,5)", "column 6: '1,5' holds a comma; write a decimal point, as in 1.5"),
+        ("(+ ado, mado)", "put only spaces between arguments"),
+        ("\u201c(+\xa0ado mad)\u201d", "column 9: unknown name 'mad'"),
         ("(neg 1e999)", "the number 1e999 is too large"),
         ("(neg __import__)", "unknown name '__import__'"),
     ],
