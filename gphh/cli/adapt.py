@@ -1,0 +1,74 @@
+"""`gphh adapt`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from gphh.cli.options import with_compute
+from gphh.cli.terminal import plain
+
+if TYPE_CHECKING:
+    from gphh import Compute
+    from gphh.adapt.store import Contest
+
+
+@with_compute
+def adapt(
+    compute: Compute,
+    champion: Annotated[Path, Argument(help="The champion file, which is replaced in place.")],
+    scenarios: Annotated[
+        list[Path], Argument(metavar="SCENARIO...", help="Scenario files, or folders of them.")
+    ],
+    start: Annotated[
+        str | None, Option(metavar="POLICY", help="The first champion, if the file is not there.")
+    ] = None,
+    follow: Annotated[bool, Option("--follow", help="Wait for new files until stopped.")] = False,
+    config: Annotated[Path | None, Option(metavar="FILE", help="A TOML file of settings.")] = None,
+    memory: Annotated[int | None, Option(help="The days in the model.  [default: 5]")] = None,
+    generations: Annotated[int | None, Option(help="Bred after each day.  [default: 2]")] = None,
+    population: Annotated[int | None, Option(help="Trees in each.  [default: 100]")] = None,
+    confirmation: Annotated[
+        int | None, Option(help="The fresh scenarios that decide a challenge.  [default: 200]")
+    ] = None,
+    alpha: Annotated[float | None, Option(help="Of Welch's test.  [default: 0.05]")] = None,
+    seed: Annotated[
+        int | None, Option(help="Decides the trees and the scenarios.  [default: 1]")
+    ] = None,
+) -> None:
+    """Follow a stream of days, and replace the champion when a challenger beats it."""
+    from gphh.adapt.adapting import adapt_champion
+    from gphh.adapt.files import days_from_files
+    from gphh.adapt.settings import AdaptSettings
+    from gphh.validation import read_toml, validate
+
+    given = {
+        "memory": memory,
+        "generations": generations,
+        "population": population,
+        "confirmation": confirmation,
+        "alpha": alpha,
+        "seed": seed,
+    }
+    stored = {} if config is None else read_toml(config)
+    changes = {name: value for name, value in given.items() if value is not None}
+    source = "settings" if config is None else f"{config}{' with the options' * bool(changes)}"
+    settings = validate(AdaptSettings, stored | changes, source)
+    days = days_from_files(scenarios, follow=follow)
+    result = adapt_champion(
+        champion, days, settings, start=start, compute=compute, on_contest=_print_contest
+    )
+    replaced = sum(contest.replaced for contest in result.contests)
+    print(f"Days: {result.days}. Challenges: {len(result.contests)}. Replacements: {replaced}.")
+    print(f"Champion in {plain(str(champion))}:\n{result.champion.heuristic}")
+
+
+def _print_contest(contest: Contest) -> None:
+    print(
+        f"day {contest.day}, generation {contest.generation}: "
+        f"challenger {contest.challenger_cost:.3f}, champion {contest.champion_cost:.3f}, "
+        f"p = {contest.welch_p:.2g}: {'replaced' if contest.replaced else 'kept'}",
+        flush=True,
+    )
