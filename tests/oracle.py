@@ -50,9 +50,11 @@ def evaluate(node, terminals):
 
 @dataclass
 class Vehicle:
+    kind: tuple  # The scenario's description of it.
     place: tuple
     route: list = field(default_factory=list)  # Stop 2k is order k's pickup, 2k + 1 its delivery.
     service_end: float | None = None
+    bound_until: float = 0  # With a matrix, it cannot turn: when it gets to `place`.
     under_way: bool = False
     home_at: float = 0
     won: list = field(default_factory=list)
@@ -63,40 +65,56 @@ class Vehicle:
 class Oracle:
     def __init__(self, heuristic, scenario, rules=None, seed=0):
         self.tree, self.scenario, self.rules = tree(heuristic), scenario, rules or Rules()
-        self.stops = [stop for order in scenario.orders for stop in order[1:]]
-        self.depot = Stop(*scenario.depot, 0, scenario.day, 0)
-        self.vehicles = [Vehicle(scenario.depot) for _ in range(scenario.vehicles)]
+        self.stops = [stop for order in scenario.orders for stop in order[1:3]]
+        self.vehicles = [
+            Vehicle(kind, kind.start, bound_until=kind.shift[0]) for kind in scenario.all_vehicles()
+        ]
         self.announced = [math.ceil(order.announce / 250) * 250 for order in scenario.orders]
         self.now = self.travel_time = self.tardiness = self.auctions = self.reauctions = 0
         self.known, self.last_auction, self.last_kept, self.random_state = 0, {}, {}, seed
         self.bids = []
 
-    def drive(self, a, b):
-        return math.hypot(a[0] - b[0], a[1] - b[1]) * 3_600_000 / self.scenario.speed
+    def drive(self, vehicle, a, b):
+        if b[0] is None:
+            return 0
+        if matrix := self.scenario.travel_times:
+            return matrix.between(a[:2], b[:2]) * self.scenario.speed / vehicle.kind.speed
+        return math.hypot(a[0] - b[0], a[1] - b[1]) * 3_600_000 / vehicle.kind.speed
+
+    def depot(self, vehicle):
+        return Stop(*vehicle.kind.end or (None, None), 0, vehicle.kind.shift[1], 0)
+
+    def fits(self, vehicle, route):
+        loads = [self.scenario.orders[stop // 2].load * (-1) ** stop for stop in route]
+        on_board = (-sum(loads[k:]) for k in range(len(loads)))
+        return (
+            vehicle.kind.capacity == math.inf or max(on_board, default=0) <= vehicle.kind.capacity
+        )
 
     def late(self, stop, start):
         return max(0, start + stop.service * (self.rules.lateness_at == "end") - stop.close)
 
     def plan(self, vehicle, route):
         """The cost's parts, the charge for haste, and the start at each stop and the depot."""
-        clock, place, travel, tardiness, haste, starts = self.now, vehicle.place, 0, 0, 0, []
+        clock, place = max(self.now, vehicle.bound_until), vehicle.place
+        travel, tardiness, haste, starts = 0, 0, 0, []
         for position, index in enumerate(route):
             stop = self.stops[index]
             if position == 0 and vehicle.service_end is not None:
-                starts.append(self.now)
+                starts.append(max(self.now, vehicle.service_end - stop.service))
                 clock = vehicle.service_end
                 continue
-            travel += self.drive(place, stop)
-            start = max(clock + math.ceil(self.drive(place, stop)), stop.open)
+            travel += self.drive(vehicle, place, stop)
+            start = max(clock + math.ceil(self.drive(vehicle, place, stop)), stop.open)
             starts.append(start)
             tardiness += self.late(stop, start)
             haste += (start - stop.open) * (
                 self.rules.delivery_haste if index % 2 else self.rules.pickup_haste
             )
             clock, place = start + stop.service, stop
-        starts.append(clock + math.ceil(self.drive(place, self.depot)))
-        weight, over_time = self.rules.lateness_weight, max(0, starts[-1] - self.scenario.day)
-        travel += self.drive(place, self.depot)
+        starts.append(clock + math.ceil(self.drive(vehicle, place, self.depot(vehicle))))
+        weight, over_time = self.rules.lateness_weight, max(0, starts[-1] - vehicle.kind.shift[1])
+        travel += self.drive(vehicle, place, self.depot(vehicle))
         return (travel, weight * tardiness, weight * over_time, haste), starts
 
     def cost(self, vehicle, route):
@@ -107,29 +125,33 @@ class Oracle:
         for i in range(vehicle.service_end is not None, len(route) + 1):
             for j in range(i, len(route) + 1):
                 new = [*route[:i], 2 * order, *route[i:j], 2 * order + 1, *route[j:]]
-                if (cost := self.cost(vehicle, new)) < lowest - 1e-6:
+                if (cost := self.cost(vehicle, new)) < lowest - 1e-6 and self.fits(vehicle, new):
                     best, lowest = new, cost
         return best
 
     def flexibility(self, vehicle, route):
         starts = self.plan(vehicle, route)[1]
-        stops = [*(self.stops[index] for index in route), self.depot]
-        latest = max(self.scenario.day, starts[-1])
+        stops = [*(self.stops[index] for index in route), self.depot(vehicle)]
+        latest = max(vehicle.kind.shift[1], starts[-1])
         total = latest - starts[-1]
         for k in reversed(range(len(route))):
-            leave_by = latest - math.ceil(self.drive(stops[k], stops[k + 1]))
+            leave_by = latest - math.ceil(self.drive(vehicle, stops[k], stops[k + 1]))
             latest = max(starts[k], min(stops[k + 1].close, leave_by - stops[k].service))
             total += latest - starts[k]
         return total
 
     def terminals(self, vehicle, route, order):
-        pickup, delivery = self.scenario.orders[order][1:]
+        pickup, delivery = self.scenario.orders[order][1:3]
         new, stops = self.insert(vehicle, route, order), [self.stops[index] for index in route]
         before, after = self.plan(vehicle, route)[0], self.plan(vehicle, new)[0]
         parts = [(b - a) / MINUTE for a, b in zip(before, after, strict=True)]
-        reach = [self.drive(end, stop) / MINUTE for stop in stops for end in (pickup, delivery)]
+        reach = [
+            self.drive(vehicle, stop, end) / MINUTE for stop in stops for end in (pickup, delivery)
+        ]
         kilometres = sum(math.dist(vehicle.place, stop[:2]) for stop in stops)
-        busy = (vehicle.service_end or self.now) + sum(stop.service for stop in stops)
+        busy = (vehicle.service_end or max(self.now, vehicle.bound_until)) + sum(
+            stop.service for stop in stops
+        )
         flexibility = self.flexibility(vehicle, new) - self.flexibility(vehicle, route)
         return {
             "insertioncost": sum(parts),
@@ -142,8 +164,8 @@ class Oracle:
             "mado": max(reach, default=-math.inf),
             "pickupurgency": float(pickup.close - self.now),
             "deliveryurgency": float(delivery.close - self.now),
-            "timeleft": (self.scenario.day - self.now) / MINUTE,
-            "slack": (self.scenario.day - busy - kilometres / 3000) / MINUTE,
+            "timeleft": (vehicle.kind.shift[1] - self.now) / MINUTE,
+            "slack": (vehicle.kind.shift[1] - busy - kilometres / 3000) / MINUTE,
             "routelength": float(len(route)),
         }
 
@@ -152,7 +174,7 @@ class Oracle:
         return evaluate(self.tree, self.terminals(vehicle, route, order))
 
     def move(self, vehicle, until):
-        clock = self.now
+        clock = max(self.now, vehicle.bound_until)
         while True:
             if vehicle.service_end is not None:
                 if vehicle.service_end > until:
@@ -160,22 +182,27 @@ class Oracle:
                 clock, vehicle.service_end, vehicle.under_way = vehicle.service_end, None, False
                 vehicle.route.pop(0)
                 vehicle.home_at = clock
-            stop = self.stops[vehicle.route[0]] if vehicle.route else self.depot
-            drive = self.drive(vehicle.place, stop)
+            stop = self.stops[vehicle.route[0]] if vehicle.route else self.depot(vehicle)
+            drive = self.drive(vehicle, vehicle.place, stop)
             if not vehicle.under_way:
-                due = stop.open if vehicle.route else self.scenario.day
+                due = stop.open if vehicle.route else vehicle.kind.shift[1]
                 clock = max(clock, due - math.ceil(drive))
             start = max(clock + math.ceil(drive), stop.open)
             is_served = bool(vehicle.route) and (start < until or start + stop.service <= until)
             if clock >= until and not is_served:
                 return
+            if not drive and not vehicle.route:
+                return
             driven = min(drive, until - clock)
+            if self.scenario.travel_times:  # A leg that is begun is as good as driven.
+                driven, is_served = drive, bool(vehicle.route)
+                vehicle.bound_until = 0 if is_served else start
             share = driven / drive if drive else 1
             (x, y), self.travel_time = vehicle.place, self.travel_time + driven
             vehicle.place = (x + share * (stop.x - x), y + share * (stop.y - y))
             vehicle.place = stop[:2] if share == 1 else vehicle.place
             vehicle.under_way = bool(vehicle.route)
-            if drive and not vehicle.route:
+            if not vehicle.route:
                 vehicle.home_at = start
             if not is_served:
                 return
@@ -196,10 +223,14 @@ class Oracle:
     def auction(self, order, owner=None):
         self.auctions, self.reauctions = self.auctions + 1, self.reauctions + (owner is not None)
         self.last_auction[order] = self.now
-        bids = [self.bid(vehicle, order) for vehicle in self.vehicles]
+        load = self.scenario.orders[order].load
+        able = [each for each in self.vehicles if load <= each.kind.capacity]
+        cut_off = min(self.now, max(each.kind.shift[1] for each in able))
+        bidders = [each for each in able if each.kind.shift[1] >= cut_off or each is owner]
+        bids = [self.bid(vehicle, order) for vehicle in bidders]
         self.bids += bids
         lowest = min(map(rank, bids))
-        tied = [each for each, bid in zip(self.vehicles, bids, strict=True) if rank(bid) == lowest]
+        tied = [each for each, bid in zip(bidders, bids, strict=True) if rank(bid) == lowest]
         if any(each is owner for each in tied):
             self.last_kept[order] = self.now
             return
@@ -262,5 +293,5 @@ class Oracle:
             else:
                 self.sweep()
                 sweep_at += period
-        over_time = sum(max(0, each.home_at - self.scenario.day) for each in self.vehicles)
+        over_time = sum(max(0, each.home_at - each.kind.shift[1]) for each in self.vehicles)
         return self.travel_time / MINUTE, self.tardiness / MINUTE, over_time / MINUTE

@@ -36,9 +36,9 @@ def _probe(world, program, constants, stops, x, y, now, service_end, order, sear
     day.begin_day(world)
     vehicle, route = world.vehicles[0], world.routes[0]
     vehicle.length, vehicle.first_free = len(stops), 1 + (service_end > now)
-    route[0].x, route[0].y, route[0].end = x, y, now
+    route[0].x, route[0].y, route[0].start, route[0].end = x, y, now, now
     for position in range(1, len(stops) + 2):
-        stop = stops[position - 1] if position <= len(stops) else len(world.stops) - 1
+        stop = stops[position - 1] if position <= len(stops) else vehicle.home
         put_stop(route[position], world.stops, stop)
         route[position].drive = np.nan
     if service_end > now:

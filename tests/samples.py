@@ -1,10 +1,12 @@
 """Scenarios and heuristics that several tests use."""
 
 import math
+import random
+from dataclasses import replace
 
 from hypothesis import strategies as st
 
-from dataset_gen import Order, Scenario, Stop
+from dataset_gen import Order, Scenario, Stop, TravelTimes, Vehicle, generate
 from gphh import Heuristic
 from gphh.heuristic.primitives import ARITY, TERMINALS
 
@@ -46,6 +48,31 @@ def order(announce, pickup, delivery, pickup_window=(0, 240), delivery_window=(0
 def day(*orders, vehicles=1, **others):
     """A kilometre takes a minute, and the depot is at the origin."""
     return Scenario(orders=orders, vehicles=vehicles, **{"depot": (0, 0), "speed": 60} | others)
+
+
+def mixed_day(seed, *, matrix):
+    """Loads that bind, and vehicles that differ in everything. The matrix has shortcuts."""
+    rng, plain = random.Random(seed), generate("50-35-0.5-3h", seed)
+
+    def place():
+        return rng.uniform(0, 10), rng.uniform(0, 10)
+
+    def vehicle(number):
+        start, begins = place(), rng.choice((0, 0, 30, 70)) * MINUTE
+        shift = begins, begins + rng.choice((50, 100, 170)) * MINUTE
+        end, capacity = (start, None, place())[number % 3], (10, 4, 6, math.inf)[number % 4]
+        return Vehicle(start, end, shift, rng.choice((35.0, 50.0, 70.0)), capacity, f"van {number}")
+
+    fleet = tuple(map(vehicle, range(6)))
+    orders = tuple(each._replace(load=rng.choice((0, 1, 2, 3, 4, 8))) for each in plain.orders)
+    places = [stop[:2] for each in orders for stop in each[1:3]]
+    places += {place for each in fleet for place in each[:2] if place}
+    times = [
+        [round((math.dist(a, b) * 1.2 + rng.uniform(0, 3)) * MINUTE) * (a != b) for b in places]
+        for a in places
+    ]
+    roads = TravelTimes(places, times) if matrix else None
+    return replace(plain, orders=orders, vehicles=0, fleet=fleet, travel_times=roads)
 
 
 def same(a, b):

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dataset_gen import Scenario, Stop
+from dataset_gen import Scenario
 from dataset_gen.limits import HOUR, MINUTE
 from gphh.fleet.conditions import DEFAULT, Conditions
 from gphh.fleet.kernel import world as layout
@@ -15,8 +15,11 @@ from gphh.fleet.kernel.day import simulate_programs
 from gphh.fleet.kernel.insertion import POSITIONS
 from gphh.fleet.kernel.interpreter import BIDDERS
 from gphh.fleet.kernel.world import World
+from gphh.fleet.records import Fleet
 from gphh.fleet.rules import Rules
 from gphh.heuristic.compiler import FIRST_CONSTANT, Library
+
+_NO_MATRIX = np.zeros((0, 0))
 
 
 def run_programs(
@@ -45,68 +48,80 @@ def build_world(
     announced = np.array([order.announce for order in scenario.orders], np.float64)
     orders["auction_at"] = np.ceil(announced / TICK) * TICK
 
-    headers = library.headers
-    registers = FIRST_CONSTANT + (headers["constants"] + headers["operations"]).max(initial=0)
+    fleet = Fleet(scenario)
+    matrix = _NO_MATRIX if fleet.matrix is None else fleet.matrix.times.view()
+    matrix.flags.writeable = False  # Or Numba would compile for both kinds.
     return World(
-        setup=_setup(scenario, rules, conditions),
+        setup=_setup(scenario, fleet, rules, conditions),
         progress=np.zeros(1, layout.PROGRESS)[0],
-        stops=_stops(scenario, rules),
+        stops=_joined(fleet.order_stops(scenario.orders, rules), fleet.own_stops()),
         orders=orders,
-        vehicles=np.zeros(scenario.vehicles + 1, layout.VEHICLE),
-        # Any vehicle may get every stop; memory that no route reaches is never touched. Beyond the
-        # stops come the vehicle's own place, the depot, and spares for vectors to run into.
-        routes=np.zeros((scenario.vehicles + 1, 2 * len(orders) + 2 + POSITIONS), layout.VISIT),
+        vehicles=fleet.vehicles(2 * len(orders)),
+        routes=empty_routes(scenario.vehicles, len(orders)),
         operations=library.operations,
-        registers=_aligned_zeros(registers, BIDDERS),
+        registers=registers_for(library),
+        matrix=matrix,
         trace=np.zeros(events, layout.TRACE),
     )
 
 
-def _setup(scenario: Scenario, rules: Rules, conditions: Conditions) -> Any:
-    values = {
-        "day": scenario.day,
-        "pace": HOUR / scenario.speed,
-        "vehicles": scenario.vehicles,
-        "lateness_weight": rules.lateness_weight,
-        "reauctions": layout.Reauctions[rules.reauctions.upper()],
-        "route_search": rules.route_search,
-        "hasty": bool(rules.pickup_haste or rules.delivery_haste),
-        "sweep_every": round(rules.offer_every * MINUTE) or np.inf,
-        "exchanges": rules.exchanges,
-        "cut_long_routes": conditions.cut,
-        "route_limit": 0,
-        "time_limit": _time_limit(scenario, conditions),
-        "seed": conditions.seed,
-    }
-    return np.array([tuple(values[name] for name in layout.SETUP.fields or ())], layout.SETUP)[0]
+def empty_routes(vehicles: int, orders: int) -> NDArray[Any]:
+    """Any vehicle may get every stop; memory that no route reaches is never touched.
+
+    Beyond the stops come the vehicle's own place, the depot, and spares for vectors to run into.
+    """
+    return np.zeros((vehicles + 1, 2 * orders + 2 + POSITIONS), layout.VISIT)
 
 
-def _time_limit(scenario: Scenario, conditions: Conditions) -> float:
+def registers_for(library: Library) -> NDArray[np.float64]:
+    """They start on a cache line, so that no vector load straddles two."""
+    headers = library.headers
+    rows = FIRST_CONSTANT + (headers["constants"] + headers["operations"]).max(initial=0)
+    memory = np.zeros(rows * BIDDERS + 8)
+    start = -memory.ctypes.data % 64 // 8
+    return memory[start : start + rows * BIDDERS].reshape(rows, BIDDERS)
+
+
+def set_rules(setup: Any, rules: Rules) -> None:
+    setup["lateness_weight"] = rules.lateness_weight
+    setup["reauctions"] = layout.Reauctions[rules.reauctions.upper()]
+    setup["route_search"], setup["exchanges"] = rules.route_search, rules.exchanges
+    setup["hasty"] = bool(rules.pickup_haste or rules.delivery_haste)
+    setup["sweep_every"] = round(rules.offer_every * MINUTE) or np.inf
+
+
+def _setup(scenario: Scenario, fleet: Fleet, rules: Rules, conditions: Conditions) -> Any:
+    setup = np.zeros(1, layout.SETUP)[0]
+    set_rules(setup, rules)
+    setup["pace"], setup["vehicles"] = HOUR / scenario.speed, scenario.vehicles
+    setup["straight"] = fleet.matrix is None and all(each.end for each in fleet.kinds)
+    if fleet.matrix is not None:
+        setup["matrix"], setup["places"] = fleet.matrix.times.ctypes.data, len(fleet.matrix.places)
+        setup["shortcut"] = np.inf
+    setup["mixed"], setup["loaded"] = len(fleet.kinds) > 1, fleet.capacities[0] < math.inf
+    setup["cut_long_routes"], setup["seed"] = conditions.cut, conditions.seed
+    setup["time_limit"] = _time_limit(scenario, fleet, conditions)
+    return setup
+
+
+def _time_limit(scenario: Scenario, fleet: Fleet, conditions: Conditions) -> float:
+    day = max(scenario.day, *(each.shift[1] for each in fleet.kinds))
     if conditions.cut:
         # The paper's 8 hours (10 in real time) for its day of 4. Shorter days get as much more.
-        return scenario.day + max(scenario.day, 4 * HOUR) * (1.5 if conditions.realtime else 1)
+        return day + max(day, 4 * HOUR) * (1.5 if conditions.realtime else 1)
     # Time enough for one vehicle to serve all, twice over. It ends orders being passed on for ever.
     stops = [stop for order in scenario.orders for stop in (order.pickup, order.delivery)]
-    reach = (
-        max(math.dist(scenario.depot, (stop.x, stop.y)) for stop in stops) * HOUR / scenario.speed
-    )
-    begun = max(scenario.day, scenario.orders[-1].announce, *(stop.open for stop in stops))
-    return 2 * (begun + HOUR + sum(stop.service + math.ceil(2 * reach) for stop in stops))
+    if fleet.matrix is None:
+        places = [stop[:2] for stop in stops]
+        places += [place for each in fleet.kinds for place in (each.start, each.end) if place]
+        longest = 2 * max(math.dist(scenario.depot, place) for place in places) * HOUR
+    else:
+        longest = fleet.matrix.times.max() * scenario.speed
+    leg = math.ceil(longest / min(each.speed for each in fleet.kinds))
+    begun = max(day, scenario.orders[-1].announce, *(stop.open for stop in stops))
+    return 2.0 * (begun + HOUR + sum(stop.service + leg for stop in stops))
 
 
-def _stops(scenario: Scenario, rules: Rules) -> NDArray[Any]:
-    places = [stop for order in scenario.orders for stop in (order.pickup, order.delivery)]
-    places.append(Stop(*scenario.depot, open=0, close=scenario.day, service=0))
-    stops = np.zeros(len(places), layout.STOP)
-    for name, column in zip(Stop._fields, zip(*places, strict=True), strict=True):
-        stops[name] = column
-    stops["due"] = stops["close"] + stops["service"] * (rules.lateness_at == "start")
-    stops["haste"][:-1:2], stops["haste"][1::2] = rules.pickup_haste, rules.delivery_haste
-    return stops
-
-
-def _aligned_zeros(rows: int, columns: int) -> NDArray[np.float64]:
-    """An array that starts on a cache line, so that no vector load straddles two."""
-    memory = np.zeros(rows * columns + 8)
-    start = -memory.ctypes.data % 64 // 8
-    return memory[start : start + rows * columns].reshape(rows, columns)
+def _joined(first: NDArray[Any], second: NDArray[Any]) -> NDArray[Any]:
+    """Like `np.concatenate`, which is slow on records and drops their padding."""
+    return np.concatenate([first.view(np.uint8), second.view(np.uint8)]).view(first.dtype)

@@ -3,6 +3,7 @@
 import math
 import random
 from dataclasses import replace
+from functools import partial
 
 import pytest
 from hypothesis import given, settings
@@ -51,7 +52,7 @@ def random_state(seed, its_rules):
     for pickup in [stop for stop in route if stop % 2 == 0]:
         first, second = sorted((route.index(pickup), route.index(pickup + 1)))
         route[first], route[second] = pickup, pickup + 1
-    vehicle = Vehicle(tuple(place()), route)
+    vehicle = Vehicle(oracle.vehicles[0].kind, tuple(place()), route)
     if route and oracle.stops[route[0]].service > 1 and rng.random() < 0.5:
         head = oracle.stops[route[0]]
         vehicle.place, vehicle.service_end = head[:2], oracle.now + rng.randrange(1, head.service)
@@ -86,12 +87,13 @@ def test_extended_terminals_are_finite_and_follow_from_the_plans(seed, its_rules
         for each in (route, new)
     )
     free = [oracle.stops[stop] for stop in route[fixed:]]
-    places = [vehicle.place, *free, oracle.depot]
-    busy = sum(map(math.ceil, map(oracle.drive, places, places[1:]))) + sum(s.service for s in free)
+    places = [vehicle.place, *free, oracle.depot(vehicle)]
+    drive = partial(oracle.drive, vehicle)
+    busy = sum(map(math.ceil, map(drive, places, places[1:]))) + sum(s.service for s in free)
     expected = {
         "idletime": max(240 * MINUTE, old_starts["depot"]) - (vehicle.service_end or now) - busy,
-        "pickupdistance": oracle.drive(vehicle.place, oracle.stops[0]),
-        "deliverydistance": min(oracle.drive(each, oracle.stops[1]) for each in places[1:]),
+        "pickupdistance": drive(vehicle.place, oracle.stops[0]),
+        "deliverydistance": min(drive(each, oracle.stops[1]) for each in places[1:]),
         "pickupdue": oracle.stops[0].close - now,
         "pickupdelay": new_starts[0] - now,
         "insertiondelay": sum(new_starts[stop] - old_starts[stop] for stop in route),

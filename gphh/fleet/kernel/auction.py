@@ -9,6 +9,7 @@ from gphh.fleet.kernel.chance import draw
 from gphh.fleet.kernel.insertion import insert_below
 from gphh.fleet.kernel.interpreter import BIDDERS
 from gphh.fleet.kernel.jit import inlined, step
+from gphh.fleet.kernel.loads import may_take
 from gphh.fleet.kernel.movement import advance, follow_new_route
 from gphh.fleet.kernel.route_search import improve_route
 from gphh.fleet.kernel.routes import drop_order, schedule
@@ -17,25 +18,30 @@ from gphh.fleet.kernel.world import MINUTE, NOBODY, Array, Event, Reauctions, Re
 
 TICK = 250.0  # The original's time step. It paces auctions, and so bounds chains of them.
 _NEGLECTED = 5 * MINUTE
+_LAST = 0x7FFF_FFFF_FFFF_FFFF
 
 
 @inlined
 def hold_auction(world: World, program: Record, order: int, owner: int, owner_bid: float) -> None:
     """Offer an order to the whole fleet, in no time. `owner` is NOBODY for a new one."""
     open_auction(world, order, owner)
-    fleet = world.vehicles[:-1]
+    fleet, pickup, now = world.vehicles[:-1], world.stops[2 * order], world.progress.now
     for index in range(len(fleet)):
         advance(world, index)
+    if world.setup.mixed:
+        for index in range(len(fleet)):
+            fleet[index].sits_out = index != owner and not may_take(fleet[index], pickup, now)
     for first in range(0, len(fleet), BIDDERS):
         bidders = min(BIDDERS, len(fleet) - first)
         for lane in range(bidders):
-            describe_bidder(world, program, first + lane, order, lane)
+            if not fleet[first + lane].sits_out:
+                describe_bidder(world, program, first + lane, order, lane)
         evaluate(world, program, bidders)
         for index in range(first, first + bidders):
-            fleet[index].bid = (
-                owner_bid if index == owner else bid_in(world, program, index - first)
-            )
-            note(world, Event.BID, index, order, fleet[index].bid)
+            bidder = fleet[index]
+            bidder.bid = owner_bid if index == owner else bid_in(world, program, index - first)
+            if not bidder.sits_out:
+                note(world, Event.BID, index, order, bidder.bid)
     winner = lowest_bidder(fleet, owner, world.progress)
     award(world, order, owner, winner, fleet[winner].bid)
 
@@ -51,18 +57,18 @@ def open_auction(world: World, order: int, owner: int) -> None:
 @step
 def lowest_bidder(bidders: Array, owner: int, progress: Record) -> int:
     """The winner. The owner wins a tie; among others, a seeded draw decides."""
-    lowest, winner, ties = _rank(bidders[0].bid), 0, 1
+    lowest, winner, ties = _rank(bidders[0]), 0, 1
     for index in range(1, len(bidders)):
-        rank = _rank(bidders[index].bid)
+        rank = _rank(bidders[index])
         ties = 1 if rank < lowest else ties + (rank == lowest)
         winner = index if rank < lowest else winner
         lowest = min(lowest, rank)
-    if owner != NOBODY and _rank(bidders[owner].bid) == lowest:
+    if owner != NOBODY and _rank(bidders[owner]) == lowest:
         return owner
     if ties > 1:
         for _ in range(draw(progress, ties)):
             winner += 1
-            while _rank(bidders[winner].bid) != lowest:
+            while _rank(bidders[winner]) != lowest:
                 winner += 1
     return winner
 
@@ -106,9 +112,9 @@ def trade(world: World, index: int, lost: int, won: int) -> None:
 
 
 @inlined
-def _rank(bid: float) -> int:
-    """An integer that orders bids: -0 comes before +0, and NaN after infinity."""
-    if math.isnan(bid):
-        return 0x7FFF_FFFF_FFFF_FFFF
-    bits = int(np.float64(bid).view(np.int64))
-    return bits ^ 0x7FFF_FFFF_FFFF_FFFF if bits < 0 else bits
+def _rank(bidder: Record) -> int:
+    """An integer that orders bids: -0 comes before +0, NaN after infinity, and then no bid."""
+    if bidder.sits_out or math.isnan(bidder.bid):
+        return _LAST if bidder.sits_out else _LAST - 1
+    bits = int(np.float64(bidder.bid).view(np.int64))
+    return bits ^ _LAST if bits < 0 else bits

@@ -6,7 +6,8 @@ from gphh.fleet.kernel.auction import hold_auction
 from gphh.fleet.kernel.bidding import value_of_own
 from gphh.fleet.kernel.exchange import choose_partner, exchange
 from gphh.fleet.kernel.interpreter import load_constants
-from gphh.fleet.kernel.jit import entry, inlined, step
+from gphh.fleet.kernel.jit import entry, step
+from gphh.fleet.kernel.live import hold_back
 from gphh.fleet.kernel.movement import advance, end_leg, home_time, park
 from gphh.fleet.kernel.offers import choose_offer, next_in_sweep, next_to_reconsider
 from gphh.fleet.kernel.world import MINUTE, NOBODY, Array, Record, World
@@ -20,7 +21,7 @@ def simulate_programs(world: World, programs: Array, constants: Array, outcomes:
     for index in range(len(programs)):
         load_constants(programs[index], constants, world.registers)
         begin_day(world)
-        completed = _run_auctions(world, programs[index])
+        completed = run_auctions(world, programs[index])
         end_day(world, completed, outcomes[index])
 
 
@@ -56,14 +57,14 @@ def end_day(world: World, completed: bool, outcome: Record) -> None:
         advance(world, index)
         end_leg(world, index, world.routes[index, 0])
         home = home_time(world.vehicles[index], world.routes[index])
-        outcome.over_time += max(min(home, progress.now) - setup.day, 0.0)
+        outcome.over_time += max(min(home, progress.now) - world.vehicles[index].day, 0.0)
     outcome.travel_time, outcome.tardiness = progress.travel_time, progress.tardiness
     outcome.auctions, outcome.reauctions = progress.auctions, progress.reauctions
     outcome.end_time = progress.now
 
 
-@inlined
-def _run_auctions(world: World, program: Record) -> bool:
+@entry
+def run_auctions(world: World, program: Record) -> bool:
     """Hold every auction up to the time limit. False if hoarding cuts the simulation short."""
     setup, progress = world.setup, world.progress
     while True:
@@ -80,6 +81,8 @@ def _run_auctions(world: World, program: Record) -> bool:
         if next_event > setup.time_limit:
             return True
         progress.now = next_event
+        if setup.awaits_reports:
+            hold_back(world)
         owner_bid, is_sweep = np.nan, False
         if offer_at == next_event:
             world.vehicles[owner].reconsider_at = np.inf

@@ -7,8 +7,9 @@ from gphh.fleet.kernel.bidding import value_of_own
 from gphh.fleet.kernel.insertion import insert_below
 from gphh.fleet.kernel.interpreter import load_constants
 from gphh.fleet.kernel.jit import entry
+from gphh.fleet.kernel.loads import is_overloaded
 from gphh.fleet.kernel.movement import advance, follow_new_route
-from gphh.fleet.kernel.routes import put_stop, schedule
+from gphh.fleet.kernel.routes import lay_route
 from gphh.fleet.kernel.trace import note
 from gphh.fleet.kernel.workshop import Workshop
 from gphh.fleet.kernel.world import NOBODY, Array, Event, Record, World
@@ -65,19 +66,14 @@ def solve(world: World, shop: Workshop, first: int, stop: int, fresh: int, budge
 
 
 @entry
-def set_route(world: World, index: int, stops: Array, planned: int) -> None:
-    """Replace what may change of an advanced vehicle's route.
+def set_route(world: World, index: int, stops: Array, planned: int) -> bool:
+    """Replace what may change of an advanced vehicle's route. Returns whether its loads fit.
 
     The first `planned` stops go in that order. The others are inserted where they cost least, a
     pickup together with its delivery.
     """
     vehicle, route = world.vehicles[index], world.routes[index]
-    vehicle.length = vehicle.first_free - 1 + planned
-    for place in range(planned + 1):
-        visit = route[vehicle.first_free + place]
-        put_stop(visit, world.stops, stops[place] if place < planned else len(world.stops) - 1)
-        visit.drive = np.nan
-    schedule(world.setup, vehicle, route)
+    lay_route(world.setup, world.stops, vehicle, route, stops[:planned])
     for stop in stops[planned:]:
         insert_below(world.setup, world.stops, vehicle, route, stop, np.inf)
     for stop in stops:
@@ -85,3 +81,4 @@ def set_route(world: World, index: int, stops: Array, planned: int) -> None:
             world.orders[stop // 2].owner = index
             note(world, Event.AWARD, index, stop // 2, np.nan)
     follow_new_route(world, index)
+    return not is_overloaded(world.setup, world.stops, vehicle, route)

@@ -5,6 +5,7 @@ import numpy as np
 from gphh.fleet.kernel.auction import trade
 from gphh.fleet.kernel.bidding import bid_in, describe_bidder, evaluate
 from gphh.fleet.kernel.jit import inlined, step
+from gphh.fleet.kernel.loads import may_take
 from gphh.fleet.kernel.offers import still_waits
 from gphh.fleet.kernel.routes import draft_without, unlikeness
 from gphh.fleet.kernel.trace import note
@@ -60,6 +61,18 @@ def _next_most_alike(world: World, order: int, beyond: float) -> tuple[int, floa
     for other in range(world.progress.oldest_waiting, world.progress.announced):
         unlike = unlikeness(world.setup, world.stops, order, other)
         is_closer = beyond < unlike < least and world.orders[other].owner != owner
-        if is_closer and still_waits(world, other):
+        if is_closer and still_waits(world, other) and _may_exchange(world, order, other):
             best, least = other, unlike
     return best, least
+
+
+@inlined
+def _may_exchange(world: World, order: int, other: int) -> bool:
+    first, second = (
+        world.vehicles[world.orders[order].owner],
+        world.vehicles[world.orders[other].owner],
+    )
+    now = world.progress.now
+    return may_take(first, world.stops[2 * other], now) and may_take(
+        second, world.stops[2 * order], now
+    )

@@ -25,12 +25,10 @@ _LATELY = 30 * MINUTE
 
 
 @step
-def describe_route(
-    setup: Record, stops: Array, vehicle: Record, route: Array, order: int, out: Array
-) -> None:
+def describe_route(stops: Array, vehicle: Record, route: Array, order: int, out: Array) -> None:
     """The terminals that need only the measured route."""
-    now, depot = route[0].end, vehicle.length + 1
-    idle, free_at = max(setup.day - route[depot].start, 0.0), route[depot - 1].end
+    now, depot = route[0].start, vehicle.length + 1
+    idle, free_at = max(vehicle.day - route[depot].start, 0.0), route[depot - 1].end
     nearest = route[depot].to_delivery
     for position in range(depot - 1, vehicle.first_free - 1, -1):
         before, visit = route[position - 1], route[position]
@@ -50,7 +48,7 @@ def describe_new_route(
     stops: Array, vehicle: Record, route: Array, order: int, best: Insertion, out: Array
 ) -> float:
     """The terminals of the route after an insertion. Returns what that adds for haste."""
-    pickup, delivery, now = stops[2 * order], stops[2 * order + 1], route[0].end
+    pickup, delivery, now = stops[2 * order], stops[2 * order + 1], route[0].start
     pickup_rush, delivery_rush = rushes(stops, route, order, best)
     haste = haste_charge(best.pickup_start, pickup) + haste_charge(best.delivery_start, delivery)
     delay, free_at = 0.0, np.inf

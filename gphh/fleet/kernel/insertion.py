@@ -1,7 +1,7 @@
 """Cheapest insertion of an order into a route.
 
-A detour is never shorter than the leg that it replaces, so inserting a stop only delays what
-follows. One number describes that delay: the *rush*, which is when the vehicle would reach the
+A detour is taken to last no less than the leg that it replaces, so inserting a stop only delays
+what follows. One number describes that delay: the *rush*, which is when the vehicle would reach the
 depot if it never waited again. A later visit then starts at max(start, rush - to_go), and its
 lateness grows by max(0, rush - tolerated). So no schedule need be worked out to price a candidate.
 """
@@ -13,15 +13,16 @@ import numpy as np
 from gphh.fleet.kernel import lanes
 from gphh.fleet.kernel.jit import inlined, step
 from gphh.fleet.kernel.lanes import Lanes
+from gphh.fleet.kernel.loads import room_until
+from gphh.fleet.kernel.roads import distance, travel
 from gphh.fleet.kernel.routes import (
-    distance,
     haste_charge,
     insert_stop,
     lateness,
     schedule,
     service_start,
 )
-from gphh.fleet.kernel.world import Array, Record
+from gphh.fleet.kernel.world import ANYWHERE, Array, Record
 
 # Costs closer than this (ms) are a tie, which rounding errors must not decide.
 TOLERANCE = 1e-6
@@ -41,6 +42,7 @@ class _Opening(NamedTuple):
     """How a route stands at the first position that a delivery may take."""
 
     position: int
+    last: int  # The last that the vehicle's capacity allows.
     ready: float  # When the vehicle can leave the stop before it,
     to_delivery: float  # its drive from there to the delivery,
     replaced: float  # and to the visit that is next without the delivery.
@@ -52,10 +54,29 @@ class _Opening(NamedTuple):
 @inlined
 def measure(setup: Record, stops: Array, vehicle: Record, route: Array, order: int) -> None:
     """Note at each visit how far it is from the order's two places."""
-    pickup, delivery, pace = stops[2 * order], stops[2 * order + 1], setup.pace
+    pickup, delivery, pace = stops[2 * order], stops[2 * order + 1], vehicle.pace
+    if not setup.straight:
+        _measure_both_ways(setup, vehicle, route, pickup, delivery)
+        return
     for visit in route[: vehicle.length + 2]:
         to_pickup, to_delivery = distance(visit, pickup), distance(visit, delivery)
         visit.to_pickup, visit.to_delivery = to_pickup * pace, to_delivery * pace
+        visit.from_pickup, visit.from_delivery = to_pickup * pace, to_delivery * pace
+
+
+@step
+def _measure_both_ways(
+    setup: Record, vehicle: Record, route: Array, pickup: Record, delivery: Record
+) -> None:
+    for position in range(vehicle.length + 2):
+        visit = route[position]
+        origin = route[position - 1] if visit.place == ANYWHERE else visit
+        visit.to_pickup = travel(setup, vehicle, origin, pickup)
+        visit.to_delivery = travel(setup, vehicle, origin, delivery)
+        visit.from_pickup = travel(setup, vehicle, pickup, visit)
+        visit.from_delivery = travel(setup, vehicle, delivery, visit)
+    if setup.places and vehicle.first_free == 2:  # It has left its place, and cannot turn.
+        route[0].to_pickup = route[1].drive + route[1].to_pickup
 
 
 @inlined
@@ -67,22 +88,24 @@ def cheapest(
     Its positions are 0 if none costs less than `to_beat`.
     """
     pickup, delivery = stops[2 * order], stops[2 * order + 1]
-    direct = distance(pickup, delivery) * setup.pace
+    direct = travel(setup, vehicle, pickup, delivery)
     weight, depot = setup.lateness_weight, vehicle.length + 1
     best = Insertion(0, 0, 0.0, 0.0, 0.0, 0.0)
     for first in range(vehicle.first_free, depot + 1):
         before, after = route[first - 1], route[first]
         start = service_start(before.end, before.to_pickup, pickup)
         late = lateness(start + pickup.service, pickup)
-        if weight * late >= to_beat:
+        hopeless = to_beat + setup.shortcut
+        if weight * late >= hopeless:
             break  # From a later position the pickup is later still.
-        detour = before.to_pickup + after.to_pickup - after.drive
-        rush = start + pickup.service + np.ceil(after.to_pickup) + after.to_go
-        if detour + weight * (late + max(rush - after.all_tolerate, 0.0)) >= to_beat:
+        detour = before.to_pickup + after.from_pickup - after.drive
+        rush = start + pickup.service + np.ceil(after.from_pickup) + after.to_go
+        if detour + weight * (late + max(rush - after.all_tolerate, 0.0)) >= hopeless:
             continue
+        last = room_until(stops, vehicle, route, first, pickup.load) if setup.loaded else depot
         ready, charge = start + pickup.service, weight * late + haste_charge(start, pickup)
-        opening = _Opening(first, ready, direct, after.to_pickup, detour, charge, rush)
-        for block in range(first, depot + 1, POSITIONS):
+        opening = _Opening(first, last, ready, direct, after.from_pickup, detour, charge, rush)
+        for block in range(first, last + 1, POSITIONS):
             costs, drives, starts = _price_deliveries(setup, route, depot, delivery, opening, block)
             lowest = lanes.least(costs)
             if lowest < to_beat:
@@ -100,8 +123,12 @@ def cheapest_delivery(
     """The best position for the delivery of an order on board; 0 if none is under `to_beat`."""
     first, depot, delivery = vehicle.first_free, vehicle.length + 1, stops[2 * order + 1]
     before, best = route[first - 1], 0
-    opening = _Opening(first, before.end, before.to_delivery, route[first].drive, 0.0, 0.0, 0.0)
-    for block in range(first, depot + 1, POSITIONS):
+    last = depot
+    if setup.loaded:
+        last = max(first, room_until(stops, vehicle, route, first, -delivery.load))
+    ready, replaced = before.end, route[first].drive
+    opening = _Opening(first, last, ready, before.to_delivery, replaced, 0.0, 0.0, 0.0)
+    for block in range(first, last + 1, POSITIONS):
         costs = _price_deliveries(setup, route, depot, delivery, opening, block)[0]
         lowest = lanes.least(costs)
         if lowest < to_beat:
@@ -121,7 +148,7 @@ def _price_deliveries(
     first, position = opening.position, block + lanes.indices(POSITIONS)
     leg = lanes.gather(route, block, "drive", POSITIONS)
     to_go = lanes.gather(route, block, "to_go", POSITIONS)
-    onward = lanes.gather(route, block, "to_delivery", POSITIONS)
+    onward = lanes.gather(route, block, "from_delivery", POSITIONS)
     approach = lanes.gather(route, block - 1, "to_delivery", POSITIONS)
     ready = lanes.gather(route, block - 1, "end", POSITIONS)
     ready = lanes.greater(ready, opening.rush - to_go - lanes.ceil(leg))
@@ -143,7 +170,7 @@ def _price_deliveries(
         for later in range(first, depot):
             felt, visit = lanes.if_less(position, later + 1, rush, opening.rush), route[later]
             cost = cost + visit.haste * lanes.greater(felt - (visit.start + visit.to_go), 0.0)
-    return lanes.if_less(position, depot + 1, cost, np.inf), drive, start
+    return lanes.if_less(position, opening.last + 1, cost, np.inf), drive, start
 
 
 @inlined
@@ -153,8 +180,8 @@ def rushes(stops: Array, route: Array, order: int, best: Insertion) -> tuple[flo
     delivered = best.delivery_start + stops[2 * order + 1].service
     first, second = route[best.pickup], route[best.delivery]
     return (
-        picked + np.ceil(first.to_pickup) + first.to_go,
-        delivered + np.ceil(second.to_delivery) + second.to_go,
+        picked + np.ceil(first.from_pickup) + first.to_go,
+        delivered + np.ceil(second.from_delivery) + second.to_go,
     )
 
 

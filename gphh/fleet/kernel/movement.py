@@ -6,20 +6,23 @@ A vehicle does just what its schedule says, so it is moved only when someone loo
 import numpy as np
 
 from gphh.fleet.kernel.jit import inlined, step
+from gphh.fleet.kernel.roads import travel
 from gphh.fleet.kernel.routes import lateness, put_stop
 from gphh.fleet.kernel.trace import note_drive, note_service
-from gphh.fleet.kernel.world import Array, Record, World
+from gphh.fleet.kernel.world import ANYWHERE, Array, Record, World
 
 
 @step
 def park(setup: Record, stops: Array, vehicle: Record, route: Array) -> None:
-    """Put a vehicle at the depot at the start of the day."""
-    for visit in route[:2]:
-        put_stop(visit, stops, len(stops) - 1)
-        visit.drive = visit.start = visit.end = visit.to_go = 0.0
+    """Put a vehicle at its base, before its shift."""
+    here, depot = route[0], route[1]
+    put_stop(here, stops, vehicle.base)
+    put_stop(depot, stops, vehicle.home)
+    here.start, here.end, vehicle.ready_at = 0.0, here.open, here.open
+    depot.drive, depot.to_go = travel(setup, vehicle, here, depot), 0.0
     vehicle.length, vehicle.first_free, vehicle.under_way = 0, 1, False
     vehicle.last_win, vehicle.reconsider_at = 0.0, np.inf
-    _begin_leg(setup, vehicle, route)
+    _begin_leg(vehicle, route)
 
 
 @inlined
@@ -29,18 +32,22 @@ def advance(world: World, index: int) -> None:
     here, head = route[0], route[1]
     while vehicle.length > 0 and head.end <= now:
         _finish_stop(world, index)
+    if world.setup.places and vehicle.length == 0 and vehicle.leg > 0 and vehicle.leave < now:
+        _complete_return(world, index)
     vehicle.driven = min(max(now - vehicle.leave, 0.0), vehicle.leg)
     share = vehicle.driven / vehicle.leg if vehicle.leg > 0 else 1.0
     here.x = (1 - share) * vehicle.x + share * head.x  # Exact at both ends of the leg.
     here.y = (1 - share) * vehicle.y + share * head.y
-    here.end = now
+    here.start, here.end = now, max(now, vehicle.ready_at)
     head.drive = vehicle.leg - vehicle.driven
     if vehicle.length == 0:
-        head.start = head.end = now + np.ceil(head.drive)
+        head.start = head.end = here.end + np.ceil(head.drive)
         head.tolerated = head.all_tolerate = max(head.end, head.due)
     else:
         vehicle.under_way |= now > vehicle.leave
         vehicle.first_free = 1 + (head.start < now)
+        if world.setup.places and vehicle.under_way:
+            vehicle.first_free = 2
 
 
 @inlined
@@ -49,7 +56,8 @@ def follow_new_route(world: World, index: int) -> None:
     vehicle, route = world.vehicles[index], world.routes[index]
     end_leg(world, index, route[0])
     vehicle.under_way &= vehicle.length > 0
-    _begin_leg(world.setup, vehicle, route)
+    vehicle.revision += 1
+    _begin_leg(vehicle, route)
     world.progress.longest_route = max(world.progress.longest_route, vehicle.length)
 
 
@@ -70,10 +78,12 @@ def end_leg(world: World, index: int, place: Record) -> None:
 
 
 @inlined
-def _begin_leg(setup: Record, vehicle: Record, route: Array) -> None:
+def _begin_leg(vehicle: Record, route: Array) -> None:
     here, head = route[0], route[1]
     vehicle.x, vehicle.y, vehicle.leg, vehicle.driven = here.x, here.y, head.drive, 0.0
-    due = head.open if vehicle.length > 0 else setup.day
+    if head.place == ANYWHERE:
+        head.x, head.y = here.x, here.y
+    due = head.open if vehicle.length > 0 else vehicle.day
     vehicle.leave = here.end if vehicle.under_way else max(here.end, due - np.ceil(head.drive))
 
 
@@ -90,4 +100,16 @@ def _finish_stop(world: World, index: int) -> None:
         route[position] = route[position + 1]
     vehicle.length -= 1
     vehicle.first_free, vehicle.under_way = 1, False
-    _begin_leg(world.setup, vehicle, route)
+    _begin_leg(vehicle, route)
+
+
+@step
+def _complete_return(world: World, index: int) -> None:
+    """A vehicle that cannot turn on its way home is as good as there, but not yet ready."""
+    vehicle, route = world.vehicles[index], world.routes[index]
+    vehicle.driven = vehicle.leg
+    end_leg(world, index, route[1])
+    put_stop(route[0], world.stops, vehicle.home)
+    route[0].end = vehicle.ready_at = vehicle.leave + np.ceil(vehicle.leg)
+    route[1].drive = 0.0
+    _begin_leg(vehicle, route)

@@ -4,9 +4,10 @@ import numpy as np
 
 from gphh.fleet.kernel.chance import draw
 from gphh.fleet.kernel.jit import inlined, step
+from gphh.fleet.kernel.loads import is_overloaded
 from gphh.fleet.kernel.routes import schedule, unlikeness
 from gphh.fleet.kernel.workshop import Workshop, put_in, put_in_best, take_out
-from gphh.fleet.kernel.world import NOBODY
+from gphh.fleet.kernel.world import NOBODY, Array
 
 _MOST_RUINED = 5
 _TABU_SHARE = 0.04  # Of the waiting orders, which is 2% of their stops.
@@ -63,7 +64,7 @@ def _swap(shop: Workshop, a: int, b: int) -> None:
 
 @step
 def _shift_stop(shop: Workshop, index: int) -> None:
-    """Move one stop towards a random position, as far as its partner lets it."""
+    """Move one stop towards a random position, as far as its partner and the loads let it."""
     vehicle, route = shop.vehicles[index], shop.routes[index]
     free = vehicle.length + 1 - vehicle.first_free
     if free < 2:
@@ -72,11 +73,19 @@ def _shift_stop(shop: Workshop, index: int) -> None:
     target = vehicle.first_free + draw(shop.search, free)
     way, spare = (1 if target > position else -1), vehicle.length + 2
     while position != target and route[position + way].stop // 2 != route[position].stop // 2:
-        route[spare] = route[position]
-        route[position] = route[position + way]
-        route[position + way] = route[spare]
+        _swap_visits(route, position, position + way, spare)
+        if is_overloaded(shop.setup, shop.stops, vehicle, route):
+            _swap_visits(route, position, position + way, spare)
+            break
         position += way
     for visit in route[vehicle.first_free : spare]:
         visit.drive = np.nan
     schedule(shop.setup, vehicle, route)
     shop.sheets[index].edited = True
+
+
+@inlined
+def _swap_visits(route: Array, a: int, b: int, spare: int) -> None:
+    route[spare] = route[a]
+    route[a] = route[b]
+    route[b] = route[spare]

@@ -1,17 +1,10 @@
 """Edit a route and keep its schedule true."""
 
-import math
-
 import numpy as np
 
 from gphh.fleet.kernel.jit import inlined, step
+from gphh.fleet.kernel.roads import distance, travel
 from gphh.fleet.kernel.world import Array, Record
-
-
-@inlined
-def distance(a: Record, b: Record) -> float:
-    dx, dy = a.x - b.x, a.y - b.y
-    return math.sqrt(dx * dx + dy * dy)
 
 
 @inlined
@@ -46,6 +39,7 @@ def put_stop(visit: Record, stops: Array, index: int) -> None:
     stop = stops[index]
     visit.x, visit.y, visit.open, visit.close = stop.x, stop.y, stop.open, stop.close
     visit.service, visit.due, visit.haste, visit.stop = stop.service, stop.due, stop.haste, index
+    visit.place = stop.place
 
 
 @step
@@ -54,7 +48,7 @@ def schedule(setup: Record, vehicle: Record, route: Array) -> None:
     for position in range(vehicle.first_free, vehicle.length + 2):
         before, visit = route[position - 1], route[position]
         if np.isnan(visit.drive):
-            visit.drive = distance(before, visit) * setup.pace
+            visit.drive = travel(setup, vehicle, before, visit)
         visit.start = service_start(before.end, visit.drive, visit)
         visit.end = visit.start + visit.service
     to_go, all_tolerate = 0.0, np.inf
@@ -64,6 +58,17 @@ def schedule(setup: Record, vehicle: Record, route: Array) -> None:
         visit.tolerated = max(visit.end, visit.due) + to_go
         visit.all_tolerate = all_tolerate = min(all_tolerate, visit.tolerated)
         to_go = visit.to_go + np.ceil(visit.drive)
+
+
+@step
+def lay_route(setup: Record, stops: Array, vehicle: Record, route: Array, planned: Array) -> None:
+    """Replace what may change of a route by the planned stops, and schedule it."""
+    vehicle.length = vehicle.first_free - 1 + len(planned)
+    for number in range(len(planned) + 1):
+        visit = route[vehicle.first_free + number]
+        put_stop(visit, stops, planned[number] if number < len(planned) else vehicle.home)
+        visit.drive = np.nan
+    schedule(setup, vehicle, route)
 
 
 @step
@@ -101,9 +106,10 @@ def drop_order(vehicle: Record, route: Array, order: int) -> None:
 
 @step
 def copy_route(vehicles: Array, routes: Array, source: int, target: int) -> None:
-    vehicles[target].length = vehicles[source].length
-    vehicles[target].first_free = vehicles[source].first_free
-    for position in range(vehicles[source].length + 2):
+    old, new = vehicles[source], vehicles[target]
+    new.length, new.first_free = old.length, old.first_free
+    new.pace, new.capacity, new.day = old.pace, old.capacity, old.day
+    for position in range(old.length + 2):
         routes[target, position] = routes[source, position]
 
 

@@ -10,7 +10,7 @@ from gphh.fleet.kernel.extended_terminals import (
 )
 from gphh.fleet.kernel.insertion import Insertion, cheapest, measure, rushes
 from gphh.fleet.kernel.jit import inlined, step
-from gphh.fleet.kernel.routes import distance
+from gphh.fleet.kernel.roads import distance, travel
 from gphh.fleet.kernel.world import MINUTE, Array, Record
 from gphh.heuristic.primitives import Terminal, mask
 
@@ -30,19 +30,19 @@ def describe(
     setup: Record, stops: Array, vehicle: Record, route: Array, order: int, needs: int, out: Array
 ) -> None:
     """Write the terminals of an advanced vehicle and an order that is not in its route."""
-    now = route[0].end
+    now = route[0].start
     out[Terminal.PICKUPURGENCY.value] = stops[2 * order].close - now
     out[Terminal.DELIVERYURGENCY.value] = stops[2 * order + 1].close - now
-    out[Terminal.TIMELEFT.value] = (setup.day - now) / MINUTE
+    out[Terminal.TIMELEFT.value] = (vehicle.day - now) / MINUTE
     out[Terminal.ROUTELENGTH.value] = vehicle.length
     if needs & _SLACK:
-        out[Terminal.SLACK.value] = _slack(setup, vehicle, route) / MINUTE
+        out[Terminal.SLACK.value] = _slack(vehicle, route) / MINUTE
     if needs & (_DISTANCES | _INSERTION | OF_ROUTE):
         measure(setup, stops, vehicle, route, order)
     if needs & _DISTANCES:
         _distances(vehicle, route, out)
     if needs & OF_ROUTE:
-        describe_route(setup, stops, vehicle, route, order, out)
+        describe_route(stops, vehicle, route, order, out)
     if not needs & _INSERTION:
         return
     best, weight = cheapest(setup, stops, vehicle, route, order, np.inf), setup.lateness_weight
@@ -63,14 +63,14 @@ def describe(
 
 
 @inlined
-def _slack(setup: Record, vehicle: Record, route: Array) -> float:
+def _slack(vehicle: Record, route: Array) -> float:
     here = route[0]
     free_at: float = route[vehicle.first_free - 1].end
     service = kilometres = 0.0
     for visit in route[1 : vehicle.length + 1]:
         service += visit.service
         kilometres += distance(here, visit)
-    slack: float = setup.day - free_at - service - kilometres / _SLACK_SPEED
+    slack: float = vehicle.day - free_at - service - kilometres / _SLACK_SPEED
     return slack
 
 
@@ -101,8 +101,8 @@ def _flexibility_gain(
 ) -> float:
     """Flexibility with the order less that without it, in one walk back from the depot."""
     pickup, delivery = stops[2 * order], stops[2 * order + 1]
-    direct = distance(pickup, delivery) * setup.pace
-    depot, now = route[vehicle.length + 1], route[0].end
+    direct = travel(setup, vehicle, pickup, delivery)
+    depot, now = route[vehicle.length + 1], route[0].start
     pickup_rush, rush = rushes(stops, route, order, best)
     home = max(depot.start, rush)
     old_latest, new_latest = max(depot.close, depot.start), max(depot.close, home)
@@ -112,12 +112,12 @@ def _flexibility_gain(
         drive, close = after.drive, after.close
         if position + 1 == best.delivery:
             new_latest = _latest(
-                best.delivery_start, delivery, after.to_delivery, close, new_latest
+                best.delivery_start, delivery, after.from_delivery, close, new_latest
             )
             gain += new_latest - best.delivery_start
             drive, close, rush = visit.to_delivery, delivery.close, pickup_rush
         if position + 1 == best.pickup:
-            drive = direct if best.pickup == best.delivery else after.to_pickup
+            drive = direct if best.pickup == best.delivery else after.from_pickup
             new_latest = _latest(best.pickup_start, pickup, drive, close, new_latest)
             gain += new_latest - best.pickup_start
             drive, close, rush = visit.to_pickup, pickup.close, 0.0

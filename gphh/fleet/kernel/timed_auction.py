@@ -6,6 +6,7 @@ from gphh.fleet.kernel.auction import award, lowest_bidder, open_auction
 from gphh.fleet.kernel.bidding import lone_bid
 from gphh.fleet.kernel.clock import milliseconds
 from gphh.fleet.kernel.jit import entry, inlined
+from gphh.fleet.kernel.loads import may_take
 from gphh.fleet.kernel.movement import advance
 from gphh.fleet.kernel.offers import still_waits
 from gphh.fleet.kernel.solver import solve
@@ -20,7 +21,7 @@ TIMING = record(
     next_bidder="i8",  # An auction that closes early leaves the turn to those that it missed.
 )
 SLOT = record(free_at="f8", order="i8")  # The order that it computes a bid for, or NOBODY.
-BID = record(vehicle="i8", bid="f8", arrives="f8")
+BID = record(vehicle="i8", bid="f8", arrives="f8", sits_out="?")
 BID_TIMES = record(count="i8", total="f8", squares="f8")  # One for each route length.
 AUCTION = record(
     order="i8",
@@ -66,21 +67,38 @@ def compute_bids(
         if start > min(until, auction.closes_at):
             return
         world.progress.now = np.ceil(start)
-        advance(world, index)
-        began = milliseconds()
-        if timing.by_solver:
-            shop.waiting[0] = auction.order
-            bid = solve(world, shop, index, index + 1, 1, budget) / MINUTE
+        if may_take(world.vehicles[index], world.stops[2 * auction.order], world.progress.now):
+            bid, taken = _timed_bid(world, shop, program, budget, timing, index, auction.order)
+            tally = times[world.vehicles[index].length]
+            tally.count += 1
+            tally.total, tally.squares = tally.total + taken, tally.squares + taken * taken
+            taken = taken if np.isnan(timing.latency) else timing.latency
+            slot.free_at, slot.order = start + taken + timing.bid_delay, auction.order
+            _add_bid(auction, bids, index, bid, slot.free_at)
         else:
-            bid = lone_bid(world, program, index, auction.order)
-        taken = milliseconds() - began
-        tally = times[world.vehicles[index].length]
-        tally.count += 1
-        tally.total, tally.squares = tally.total + taken, tally.squares + taken * taken
-        taken = taken if np.isnan(timing.latency) else timing.latency
-        slot.free_at, slot.order = start + taken + timing.bid_delay, auction.order
-        _add_bid(auction, bids, index, bid, slot.free_at)
+            _add_bid(auction, bids, index, np.nan, np.inf)
         timing.next_bidder = (index + 1) % len(bids) if auction.bids < len(bids) else 0
+
+
+@inlined
+def _timed_bid(
+    world: World,
+    shop: Workshop,
+    program: Record,
+    budget: Record,
+    timing: Record,
+    index: int,
+    order: int,
+) -> tuple[float, float]:
+    """A vehicle's bid, and the milliseconds that it took."""
+    advance(world, index)
+    began = milliseconds()
+    if timing.by_solver:
+        shop.waiting[0] = order
+        bid = solve(world, shop, index, index + 1, 1, budget) / MINUTE
+    else:
+        bid = lone_bid(world, program, index, order)
+    return bid, milliseconds() - began
 
 
 @entry
@@ -108,12 +126,16 @@ def close_auction(world: World, auction: Record, bids: Array, slots: Array) -> i
 
 @inlined
 def _add_bid(auction: Record, bids: Array, vehicle: int, value: float, arrives: float) -> None:
-    """The paper's criterion: two bids, and either all bids or the deadline."""
+    """The paper's criterion: two bids, and either all bids or the deadline.
+
+    The bid of a vehicle that sits out never arrives, and is not waited for.
+    """
     bid = bids[auction.bids]
     bid.vehicle, bid.bid, bid.arrives = vehicle, value, arrives
     auction.bids += 1
-    auction.second = min(auction.second, max(auction.first, arrives))
-    auction.first, auction.last = min(auction.first, arrives), max(auction.last, arrives)
+    if arrives < np.inf:
+        auction.second = min(auction.second, max(auction.first, arrives))
+        auction.first, auction.last = min(auction.first, arrives), max(auction.last, arrives)
     auction.closes_at = max(auction.deadline, auction.second)
     if auction.bids == len(bids):
         auction.closes_at = min(auction.closes_at, auction.last)

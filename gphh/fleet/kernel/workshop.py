@@ -6,6 +6,7 @@ import numpy as np
 
 from gphh.fleet.kernel.insertion import cheapest, insert_below, measure
 from gphh.fleet.kernel.jit import inlined, step
+from gphh.fleet.kernel.loads import may_take
 from gphh.fleet.kernel.routes import copy_route, drop_order, plan_cost, schedule
 from gphh.fleet.kernel.world import NOBODY, Array, Record, record
 
@@ -62,15 +63,22 @@ def take_out(shop: Workshop, order: int) -> None:
 
 @step
 def put_in(shop: Workshop, order: int, first: int, stop: int, barred: int) -> None:
-    """Insert an order where it costs least, in any of a range of vehicles but `barred`."""
-    best, to_beat = first, np.inf
-    for index in range(first, stop) if stop > first + 1 else range(0):  # One needs no comparing.
+    """Insert an order where it costs least, in any of a range of vehicles but `barred`.
+
+    If none of them may take it, it goes back to its owner.
+    """
+    best, to_beat = shop.placements[order].owner, np.inf
+    for index in range(first, stop):
         vehicle, route = shop.vehicles[index], shop.routes[index]
-        if index != barred:
-            measure(shop.setup, shop.stops, vehicle, route, order)
-            insertion = cheapest(shop.setup, shop.stops, vehicle, route, order, to_beat)
-            if insertion.pickup > 0:
-                best, to_beat = index, insertion.cost
+        if index == barred or not may_take(vehicle, shop.stops[2 * order], route[0].start):
+            continue
+        if stop == first + 1:  # One needs no comparing.
+            best = index
+            break
+        measure(shop.setup, shop.stops, vehicle, route, order)
+        insertion = cheapest(shop.setup, shop.stops, vehicle, route, order, to_beat)
+        if insertion.pickup > 0:
+            best, to_beat = index, insertion.cost
     insert_below(shop.setup, shop.stops, shop.vehicles[best], shop.routes[best], 2 * order, np.inf)
     shop.sheets[best].edited = True
 

@@ -11,6 +11,7 @@ Record: TypeAlias = Any
 
 MINUTE = 60_000.0
 NOBODY = -1
+ANYWHERE = -1  # The place of the end of a vehicle that need not return.
 
 
 class Reauctions(IntEnum):
@@ -34,9 +35,15 @@ def record(**fields: Any) -> np.dtype[Any]:
 
 # What stays the same through a simulation.
 SETUP = record(
-    day="f8",
-    pace="f8",  # Milliseconds a kilometre.
+    pace="f8",  # Milliseconds a kilometre, at the scenario's speed.
     vehicles="i8",
+    straight="?",  # Whether every leg is a straight line: there is no matrix, and no ANYWHERE.
+    matrix="u8",  # The address of the travel times,
+    places="i8",  # and their rows; 0 if there are none.
+    shortcut="f8",  # The most that a detour can save.
+    mixed="?",  # Whether the vehicles may differ.
+    loaded="?",  # Whether a capacity may bind.
+    awaits_reports="?",  # Whether stops end only when a real fleet says so.
     lateness_weight="f8",
     reauctions="i8",
     route_search="?",
@@ -71,8 +78,9 @@ PROGRESS = record(
     events="i8",  # Counts on when the trace is full.
 )
 
-# Order k has the stops 2k (pickup) and 2k + 1 (delivery). The depot is the last, with the window
-# [0, day], so that over time is the tardiness of the depot.
+# Order k has the stops 2k (pickup) and 2k + 1 (delivery). After them come the vehicles' starts,
+# which open with the shift, and their depots, which close with it. So over time is the tardiness of
+# a depot.
 STOP = record(
     x="f8",
     y="f8",
@@ -81,6 +89,9 @@ STOP = record(
     service="f8",
     due="f8",  # A service that ends after this is late.
     haste="f8",  # What a plan is charged for each millisecond from the opening to the start.
+    load="f8",  # Negative for a delivery.
+    last_shift="f8",  # When the last vehicle that has room for this load goes off duty.
+    place="i4",  # Its row in the matrix.
 )
 
 ORDER = record(
@@ -92,12 +103,15 @@ ORDER = record(
 )
 
 # A route is: where the vehicle is now, its stops, the depot. The schedule is what will happen if
-# the route stays as it is, so it holds from one auction to the next.
+# the route stays as it is, so it holds from one auction to the next. The first visit starts now,
+# and ends when the vehicle may leave.
 VISIT = record(
     x="f8",
     y="f8",
     to_pickup="f8",  # The drives to the two places of the order that is on offer.
     to_delivery="f8",
+    from_pickup="f8",  # And back.
+    from_delivery="f8",
     open="f8",
     close="f8",
     service="f8",
@@ -109,12 +123,19 @@ VISIT = record(
     to_go="f8",  # From its start to the depot, without any wait.
     tolerated="f8",  # The latest rush (see `insertion`) that makes this visit no later than it is,
     all_tolerate="f8",  # and the latest that this and all later visits tolerate.
-    stop="i8",
+    stop="i4",
+    place="i4",
 )
 
 VEHICLE = record(
     length="i8",  # Stops in the route.
-    first_free="i8",  # The first position that may change: 2 during a service, else 1.
+    first_free="i8",  # The first position that may change: 2 during a service or a matrix's leg.
+    pace="f8",
+    capacity="f8",
+    day="f8",  # The end of its shift.
+    base="i8",  # The stops where it starts
+    home="i8",  # and ends.
+    ready_at="f8",  # It cannot set off before this.
     x="f8",  # Where the present leg begins,
     y="f8",
     leave="f8",  # when,
@@ -124,6 +145,8 @@ VEHICLE = record(
     last_win="f8",
     reconsider_at="f8",
     bid="f8",
+    sits_out="?",  # Of the present auction.
+    revision="i8",  # Counts the changes to its route.
 )
 
 TRACE = record(
@@ -161,4 +184,5 @@ class World(NamedTuple):
     routes: Array  # A row for each of those.
     operations: Array
     registers: Array
+    matrix: Array  # Only keeps alive what `setup.matrix` points to.
     trace: Array  # Empty if no trace is wanted.

@@ -137,7 +137,7 @@ class _Auction:
         self._state = np.zeros(1, timed_auction.AUCTION)[0]
         self._state["order"], self._state["owner"] = order, owner
         self._state["deadline"] = net.timeline.now + lasts
-        self._bids = np.empty(len(net.world.vehicles) - 1, timed_auction.BID)
+        self._bids = np.zeros(len(net.world.vehicles) - 1, timed_auction.BID)
         self._is_open, self._closes_at = True, math.inf
         timed_auction.begin_auction(net.world, self._state, self._bids, bid)
 

@@ -106,7 +106,15 @@ class Planner:
         real = dict(zip(vehicles, _free_stops(self._world, vehicles), strict=True))
         present = {index: real[index] for index in plan}
         for index, (kept, others) in reconcile(plan, present, fresh).items():
-            entries.set_route(self._world, index, np.array(kept + others, np.int64), len(kept))
+            if not self._set_route(index, kept, others):
+                # It took on a load meanwhile. Unloading first always fits, and so does insertion.
+                stops = set(kept + others)
+                on_board = [stop for stop in kept + others if stop % 2 and stop - 1 not in stops]
+                self._set_route(index, on_board, [stop for stop in kept + others if stop % 2 == 0])
+
+    def _set_route(self, index: int, planned: list[int], others: list[int]) -> bool:
+        stops = np.array(planned + others, np.int64)
+        return entries.set_route(self._world, index, stops, len(planned))
 
 
 def _free_stops(holder: World | workshop.Workshop, rows: range) -> list[list[int]]:

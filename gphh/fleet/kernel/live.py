@@ -1,0 +1,67 @@
+"""Steps for a real fleet, which reports where it is and what it has done."""
+
+import numpy as np
+
+from gphh.fleet.kernel.insertion import insert_below
+from gphh.fleet.kernel.jit import entry, step
+from gphh.fleet.kernel.movement import advance, follow_new_route
+from gphh.fleet.kernel.routes import drop_order, lay_route, put_stop, schedule
+from gphh.fleet.kernel.world import Array, World
+
+
+@step
+def hold_back(world: World) -> None:
+    """Keep each stop that should be over by now in service, since no report has ended it."""
+    now = world.progress.now
+    for index in range(world.setup.vehicles):
+        vehicle, route = world.vehicles[index], world.routes[index]
+        if vehicle.length > 0 and route[1].end <= now:
+            route[1].start, route[1].end = min(route[1].start, now - 1), now + 1
+            vehicle.first_free = 2
+            schedule(world.setup, vehicle, route)
+
+
+@entry
+def catch_up(world: World) -> None:
+    """Bring the whole fleet up to the present."""
+    if world.setup.awaits_reports:
+        hold_back(world)
+    for index in range(world.setup.vehicles):
+        advance(world, index)
+
+
+@entry
+def refresh_stops(world: World) -> None:
+    """Plan the routes of an advanced fleet again, after a change to the stops' dues and hastes."""
+    for index in range(world.setup.vehicles):
+        vehicle, route = world.vehicles[index], world.routes[index]
+        for visit in route[1 : vehicle.length + 1]:
+            put_stop(visit, world.stops, visit.stop)
+        schedule(world.setup, vehicle, route)
+
+
+@entry
+def restart(world: World, index: int, stops: Array, ready_at: float) -> None:
+    """Let an advanced vehicle serve these stops, from the place at the front of its route."""
+    vehicle, route = world.vehicles[index], world.routes[index]
+    vehicle.ready_at = max(ready_at, world.stops[vehicle.base].open)
+    route[0].end = max(np.float64(world.progress.now), vehicle.ready_at)
+    vehicle.first_free, vehicle.under_way = 1, False
+    lay_route(world.setup, world.stops, vehicle, route, stops)
+    follow_new_route(world, index)
+
+
+@entry
+def release(world: World, index: int, order: int) -> None:
+    """Take an order's stops, of which none has begun, from an advanced vehicle."""
+    drop_order(world.vehicles[index], world.routes[index], order)
+    schedule(world.setup, world.vehicles[index], world.routes[index])
+    follow_new_route(world, index)
+
+
+@entry
+def carry(world: World, index: int, order: int) -> None:
+    """Add the delivery of an order that an advanced vehicle turns out to have on board."""
+    vehicle, route = world.vehicles[index], world.routes[index]
+    insert_below(world.setup, world.stops, vehicle, route, 2 * order + 1, np.inf)
+    follow_new_route(world, index)

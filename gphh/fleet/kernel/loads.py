@@ -1,0 +1,33 @@
+"""What a vehicle can take on. A route's loads follow from its end, where the vehicle is empty."""
+
+from gphh.fleet.kernel.jit import inlined
+from gphh.fleet.kernel.world import Array, Record
+
+
+@inlined
+def may_take(vehicle: Record, pickup: Record, now: float) -> bool:
+    """Whether an order fits, and the vehicle is on duty or among the last who were."""
+    may: bool = pickup.load <= vehicle.capacity and vehicle.day >= min(now, pickup.last_shift)
+    return may
+
+
+@inlined
+def room_until(stops: Array, vehicle: Record, route: Array, first: int, load: float) -> int:
+    """The last position for the delivery of a further load that is taken on before `first`.
+
+    That is `first` - 1 if there is no room even there.
+    """
+    last: int = vehicle.length + 1
+    for position in range(vehicle.length, first - 1, -1):
+        load -= stops[route[position].stop].load
+        if load > vehicle.capacity:
+            last = position - 1
+    return last
+
+
+@inlined
+def is_overloaded(setup: Record, stops: Array, vehicle: Record, route: Array) -> bool:
+    """Whether the part of a route that may change exceeds the capacity."""
+    if not setup.loaded:
+        return False
+    return bool(room_until(stops, vehicle, route, vehicle.first_free, 0.0) <= vehicle.length)

@@ -1,0 +1,50 @@
+"""How long a drive takes: along a straight line, or by a matrix."""
+
+import math
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+from gphh.fleet.kernel.jit import inlined
+from gphh.fleet.kernel.world import ANYWHERE, Record
+
+
+@inlined
+def distance(a: Record, b: Record) -> float:
+    dx, dy = a.x - b.x, a.y - b.y
+    return math.sqrt(dx * dx + dy * dy)
+
+
+@inlined
+def travel(setup: Record, vehicle: Record, a: Record, b: Record) -> float:
+    """A vehicle's time from one stop or visit to another, in milliseconds."""
+    time: float = (
+        distance(a, b) * vehicle.pace if setup.straight else _look_up(setup, vehicle, a, b)
+    )
+    return time
+
+
+@inlined
+def _look_up(setup: Record, vehicle: Record, a: Record, b: Record) -> float:
+    if b.place == ANYWHERE:
+        return 0.0
+    if not setup.places:
+        return float(distance(a, b) * vehicle.pace)
+    return float(
+        _read(setup.matrix, a.place * setup.places + b.place) * (vehicle.pace / setup.pace)
+    )
+
+
+def _number_at(_typing: Any, address: Any, index: Any) -> Any:
+    """`address[index]`. As an array, the matrix would be nine more arguments to every step."""
+
+    def generate(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        numbers = builder.inttoptr(values[0], ir.DoubleType().as_pointer())
+        return builder.load(builder.gep(numbers, [values[1]]))
+
+    return types.float64(types.uint64, types.int64), generate
+
+
+_read: Any = intrinsic(_number_at)
