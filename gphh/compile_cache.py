@@ -20,11 +20,15 @@ class DiskCache(NullCache):  # type: ignore[misc]
     """Numba's cache in our folder. Damage or a full disk costs a compilation, not the run.
 
     Numba notices only changes to the file of the cached function itself, so `key` must change with
-    every source that is compiled into it. `what` names the code for the user who waits.
+    every source that is compiled into it. `what` names the code for the user who waits. Code that
+    `allocates` needs Numba's runtime, and takes half a second longer to load.
     """
 
-    def __init__(self, function: Callable[..., Any], key: str, what: str) -> None:
+    def __init__(
+        self, function: Callable[..., Any], key: str, what: str, *, allocates: bool
+    ) -> None:
         self._store, self._key, self._what = NullCache(), key, what
+        self._allocates = allocates
         if (folder := _folder(key)) is not None:
             others = numba.config.CACHE_DIR  # Read when a cache is made; other code keeps its own.
             numba.config.CACHE_DIR = str(folder)
@@ -35,8 +39,9 @@ class DiskCache(NullCache):  # type: ignore[misc]
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
-            # The public method first imports all that compiling needs, which takes half a second.
-            load = getattr(self._store, "_load_overload", self._store.load_overload)
+            load = self._store.load_overload  # It first starts the runtime and the whole compiler.
+            if not self._allocates:
+                load = getattr(self._store, "_load_overload", load)
             if (compiled := load(signature, context)) is not None:
                 return compiled
         except Exception:

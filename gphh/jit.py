@@ -20,5 +20,7 @@ def compiled(function: F) -> F:
     """
     folder = Path(inspect.getfile(function)).parent
     result = numba.njit(nogil=True, error_model="numpy")(function)
-    result._cache = DiskCache(function, f"{folder.name}-{folder_hash(folder)}", "the inner loops")
+    result._cache = DiskCache(
+        function, f"{folder.name}-{folder_hash(folder)}", "the inner loops", allocates=True
+    )
     return cast(F, result)

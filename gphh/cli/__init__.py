@@ -11,6 +11,8 @@ from gphh.cli import (
     explain,
     export,
     generate,
+    import_,
+    inspect,
     plot,
     resume,
     simulate,
@@ -31,13 +33,15 @@ for _command in (
     resume.resume,
     experiment.experiment,
     generate.generate,
+    import_.import_,
+    inspect.inspect,
     simulate.simulate,
     compare.compare,
     explain.explain,
     export.export,
     plot.plot,
 ):
-    app.command()(_command)
+    app.command(_command.__name__.rstrip("_"))(_command)
 app.add_typer(solve.app, name="solve")
 app.add_typer(cluster.app, name="cluster")
 

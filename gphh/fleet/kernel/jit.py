@@ -27,7 +27,9 @@ def inlined(function: F) -> F:
 def entry(function: F) -> F:
     """Compile a function that Python calls. It releases the GIL, and is cached on disk."""
     compiled = numba.njit(nogil=True, **_FLAGS)(function)
-    compiled._cache = DiskCache(function, f"kernel-{kernel_hash()}", "the simulator")
+    compiled._cache = DiskCache(
+        function, f"kernel-{kernel_hash()}", "the simulator", allocates=False
+    )
     return cast(F, compiled)
 
 
