@@ -28,7 +28,7 @@ def table_rows(grid: Grid) -> list[Row]:
     is_wide = any(len(row.cells) > 1 for row in rows)
     table = list(dropwhile(lambda row: is_wide and _is_title(row), rows))
     for row in rows[: len(rows) - len(table)]:
-        grid.note(f"row {row.number} was taken for a title.")
+        grid.note_row(row, "taken for a title.")
     return table
 
 

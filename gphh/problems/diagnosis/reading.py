@@ -42,7 +42,7 @@ def read_diagnosis(
         prior_values = [by_name[name] for name in diseases]
     elif names and diseases:
         grid.note("its diseases are named unlike the priors, and were taken in the same order.")
-    for note in prior_grid.notes + grid.notes:
+    for note in (*prior_grid.notes, *grid.notes):
         _LOG.info("%s", note)
     return DiagnosisModel(np.array(prior_values), chances, symptoms, diseases or names)
 

@@ -44,7 +44,7 @@ def read_forest(stands: str | os.PathLike[str], adjacency: str | os.PathLike[str
     stand_grid, pair_grid = read_grid(Path(stands)), read_grid(Path(adjacency))
     found = _stands(stand_grid)
     pairs = _pairs(pair_grid, found, stand_grid.source)
-    for note in stand_grid.notes + pair_grid.notes:
+    for note in (*stand_grid.notes, *pair_grid.notes):
         _LOG.info("%s", note)
     return Forest(tuple(found.values()), pairs, stand_grid.source)
 
@@ -52,7 +52,7 @@ def read_forest(stands: str | os.PathLike[str], adjacency: str | os.PathLike[str
 def _stands(grid: Grid) -> dict[str, Stand]:
     rows = table_rows(grid)
     if len(rows) > 1 and _name(rows[-1], 0).casefold() in _TOTALS:
-        grid.note(f"row {rows.pop().number} was left out, as a row of totals.")
+        grid.note_row(rows.pop(), "left out, as a row of totals.")
     check_widths(grid, rows)
     first = rows[0]
     if len(first.cells) < 3:
