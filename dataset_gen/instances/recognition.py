@@ -31,7 +31,7 @@ def recognise(text: str) -> Format | None:
         return Format.GRUBHUB
     if sum(_SARTORI_BURIOL_LINE.match(line) is not None for line in lines) > 1:
         return Format.SARTORI_BURIOL
-    if any(map(_is_header, lines[:-1])):  # A table of orders has nine numbers a row, too.
+    if any(map(_is_header, lines, lines[1:])):  # A table of orders has nine numbers a row, too.
         return None
     # Prose may quote a line or two, and damage may spoil as many, so half the lines must agree.
     widths = Counter(len(line.split()) for line in lines if is_numbers(line))
@@ -51,9 +51,9 @@ def is_numbers(line: str) -> bool:
     return all(map(is_number, line.replace(",", ".").split()))
 
 
-def _is_header(line: str) -> bool:
+def _is_header(line: str, row: str) -> bool:
     names = line.split("\t" if "\t" in line else None)
-    as_wide = len(names) in (len(li_lim.FIELDS), len(gendreau.FIELDS))
+    as_wide = is_numbers(row) and len(names) == len(row.split()) > 1
     return as_wide and all(name.strip('" ')[:1].isalpha() for name in names)
 
 
