@@ -1,0 +1,106 @@
+"""From a problem to its solution."""
+
+import logging
+import math
+import threading
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from dataset_gen.limits import whole
+from gphh.compute import Compute, Pool, open_pool
+from gphh.fingerprint import fingerprint
+from gphh.methods.two_stage.crew import Crew, Solver, solve_once
+from gphh.methods.two_stage.evfw import evfw
+from gphh.methods.two_stage.plan import Plan, make_plan
+from gphh.methods.two_stage.problem import Costs, Flags, Scenario, checked_costs
+from gphh.methods.two_stage.settings import TwoStageSettings, generation_count
+from gphh.methods.two_stage.sharing import share_costs, start_count
+from gphh.methods.two_stage.solution import Solution
+
+_LOG = logging.getLogger("gphh")
+_CLUSTER_PAYS_FROM = 10.0  # Seconds of work.
+_GRACE = 0.5  # Seconds after the time limit, for the last results to arrive.
+_SHORTEST_PASS = 0.05  # Seconds. If solving each scenario once takes less, Dask's own work counts.
+
+
+def solve_two_stage(
+    first_costs: ArrayLike,
+    scenarios: Sequence[Scenario],
+    settings: TwoStageSettings | None = None,
+    *,
+    seed: int = 0,
+    compute: Compute | None = None,
+) -> Solution:
+    """Choose the resources to buy now, at `first_costs`, and those to buy in each scenario.
+
+    The same seed gives the same solution wherever it is computed, unless a time limit is reached.
+    By default, short searches run in this process and long ones on all cores.
+
+    Raises:
+        InputError: If sizes disagree, a cost is negative, or the probabilities do not sum to 1.
+    """
+    settings = settings or TwoStageSettings()
+    deadline = time.monotonic() + (settings.time_limit or math.inf)
+    rng = np.random.default_rng(whole(seed, "the seed", 0, 2**63 - 1))
+    costs = checked_costs(
+        first_costs, [each.costs for each in scenarios], [each.probability for each in scenarios]
+    )
+    baseline, pass_seconds = _buy_nothing(scenarios, costs)
+    seconds = _rough_seconds(pass_seconds, costs, settings)
+    with _workers(compute or Compute(), seconds, deadline) as pool:
+        crew = Crew(scenarios, pool, deadline)
+        search = evfw if settings.method == "evfw" else share_costs
+        plan = search(crew, costs, baseline, settings, rng)
+    plan = make_plan(costs, plan.bought & plan.used.any(axis=0), plan.used)
+    second_stage = tuple(map(_positions, plan.used & ~plan.bought))
+    return Solution(plan.cost, _positions(plan.bought), second_stage, baseline.cost, crew.timed_out)
+
+
+def _buy_nothing(scenarios: Sequence[Scenario], costs: Costs) -> tuple[Plan, float]:
+    """The plan that there is always time for, and the seconds that it takes once compiled."""
+    used, seconds = [], []
+    for scenario, prices in zip(scenarios, costs.second, strict=True):
+        began = time.perf_counter()
+        used.append(solve_once(Solver(scenario), prices))
+        seconds.append(time.perf_counter() - began)
+    nothing = np.zeros(len(costs.first), np.bool_)
+    return make_plan(costs, nothing, np.array(used)), sum(seconds) - max(seconds)
+
+
+def _rough_seconds(pass_seconds: float, costs: Costs, settings: TwoStageSettings) -> float:
+    """The work that a cluster would shorten."""
+    if settings.method == "evfw":
+        iteration = len(costs.first) + settings.population * generation_count(settings)
+        return pass_seconds * iteration * settings.since_best
+    if pass_seconds < _SHORTEST_PASS:
+        return 0.0
+    return pass_seconds * 2 * settings.rounds * start_count(settings, len(costs.second))
+
+
+@contextmanager
+def _workers(compute: Compute, work_seconds: float, deadline: float) -> Iterator[Pool]:
+    """A pool that is given up soon after the deadline, even if its workers are stuck or absent."""
+    is_short = compute.workers is None and work_seconds < _CLUSTER_PAYS_FROM
+    no_time = deadline - time.monotonic() < _CLUSTER_PAYS_FROM
+    with open_pool(
+        compute,
+        fingerprint=fingerprint,
+        warm_up=lambda: None,  # Buying nothing has compiled whatever there is.
+        notify=_LOG.warning,
+        inline=compute.workers == 1 or is_short or no_time,
+    ) as pool:
+        alarm = threading.Timer(deadline - time.monotonic() + _GRACE, pool.cancel)
+        if deadline < math.inf:
+            alarm.start()
+        try:
+            yield pool
+        finally:
+            alarm.cancel()
+
+
+def _positions(flags: Flags) -> tuple[int, ...]:
+    return tuple(np.flatnonzero(flags).tolist())
