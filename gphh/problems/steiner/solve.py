@@ -1,0 +1,80 @@
+"""The stochastic Steiner tree as a two-stage problem."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Literal
+
+import numpy as np
+
+from dataset_gen.limits import shown
+from gphh.compute import Compute
+from gphh.errors import InputError
+from gphh.methods.two_stage import Solution, TwoStageSettings, solve_two_stage
+from gphh.methods.two_stage.problem import Flags, Floats
+from gphh.methods.two_stage.solution import confirm
+from gphh.problems.steiner.ascent import ascent_trees
+from gphh.problems.steiner.check import check_steiner
+from gphh.problems.steiner.graph import Graph, Integers, build_graph
+from gphh.problems.steiner.instance import SteinerInstance
+from gphh.problems.steiner.paths import mst_trees
+
+Heuristic = Literal["ascent", "mst"]
+
+
+def solve_steiner(
+    instance: SteinerInstance,
+    settings: TwoStageSettings | None = None,
+    *,
+    heuristic: Heuristic | None = None,
+    seed: int = 0,
+    compute: Compute | None = None,
+) -> Solution:
+    """Choose the edges of both stages, as positions from 0 in `instance.edges`.
+
+    `heuristic` builds each scenario's tree. By default it is `mst` for the method `evfw`, as in the
+    paper, and otherwise `ascent`. The solution has passed `check_steiner`.
+    """
+    settings = settings or TwoStageSettings()
+    if heuristic is None:
+        heuristic = "mst" if settings.method == "evfw" else "ascent"
+    scenarios = tree_scenarios(instance, heuristic)
+    solution = solve_two_stage(
+        instance.first_costs, scenarios, settings, seed=seed, compute=compute
+    )
+    confirm(solution, partial(check_steiner, instance))
+    return solution
+
+
+@dataclass(frozen=True)
+class TreeScenario:
+    probability: float
+    costs: Floats
+    graph: Graph
+    terminals: Integers
+    heuristic: Heuristic
+
+    def solve(self, prices: Floats) -> Flags:
+        used = np.zeros(prices.shape, np.bool_)
+        if len(self.terminals) > 1:
+            nodes, arcs = self.graph.copy()
+            line, order = np.empty((2, len(nodes) + len(arcs) + 1), np.int64)
+            if self.heuristic == "mst":
+                mst_trees(nodes, arcs, self.terminals, line, prices, used)
+            else:
+                ascent_trees(nodes, arcs, self.terminals, line, order, prices, used)
+        return used
+
+
+def tree_scenarios(instance: SteinerInstance, heuristic: Heuristic) -> list[TreeScenario]:
+    if heuristic not in ("ascent", "mst"):
+        raise InputError(f"the heuristic must be ascent or mst, not {shown(heuristic)}")
+    ends = np.array(instance.edges, np.int64).reshape(-1, 2)
+    # A terminal that no edge touches is its scenario's only one, and is never looked up.
+    labels = np.unique(ends)
+    graph = build_graph(np.searchsorted(labels, ends), len(labels))
+    return [
+        TreeScenario(probability, costs, graph, np.searchsorted(labels, terminals), heuristic)
+        for probability, costs, terminals in zip(
+            instance.probabilities, instance.second_costs, instance.terminals, strict=True
+        )
+    ]
