@@ -70,7 +70,7 @@ def _check_widths(header: Header, rows: Sequence[Row], used: Collection[int]) ->
             cure = f"put a cell that holds {grid.delimiter!r} in quotation marks"
             raise _error(grid, row, f"{count} cells, where the header has {width}; {cure}")
         if count <= max(used):
-            cause = f"the row ends after {count} cells, where the header has {width}"
+            cause = f"the row has only {count} of the header's {width} cells"
             raise grid.error(row, count, f"{cause}; add the missing ones, even if they are empty")
         if count < min(width, usual):
             grid.note_row(row, "fewer cells than the header; the last ones were taken to be empty.")

@@ -12,6 +12,8 @@ from dataset_gen.tables.options import ImportOptions
 from dataset_gen.tables.times import Instant, Zone
 from dataset_gen.tables.timetable import Kind, OrderTimes, Timetable
 
+MAX_DAYS = 10_000
+
 _LULL = 3 * HOUR  # The shortest time without orders that counts as a break between days.
 _NIGHT = 6 * HOUR  # A break over midnight of this length always ends the day.
 
@@ -47,7 +49,7 @@ def split_into_days(
     start = _start_moment(options.start, timetable.kind)
     if start and start.date:
         return [_whole(orders, _dated_start(start, min(orders).announce, timetable, zone))]
-    clock = start and (start.clock or 0) % DAY
+    clock = (start.clock or 0) % DAY if start else 0 if timetable.in_minutes else None
     if timetable.kind is Kind.CLOCK:
         return [_undated_day(orders, clock)]
     days = _dated_days(orders, clock, zone)

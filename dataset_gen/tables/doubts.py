@@ -48,8 +48,8 @@ def _doubt_times(grid: Grid, scenario: Scenario, entries: Sequence[Entry]) -> No
             )
     if all(order.delivery.close - order.announce < 5 * MINUTE for order in scenario.orders):
         grid.note(
-            "every order is due within 5 minutes; plain numbers are minutes, so format any dates "
-            "as dates, or state the unit, as in 'announce (h)'."
+            "every order is due within 5 minutes; plain numbers are minutes, so format clock times "
+            "as such, or state the unit, as in 'announce (h)'."
         )
 
 

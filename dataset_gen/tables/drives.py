@@ -8,17 +8,25 @@ from numpy.typing import NDArray
 
 from dataset_gen.files import InputError
 from dataset_gen.limits import MAX_DRIVE, MAX_PLACES, MINUTE, Place, shown
-from dataset_gen.tables.grid import Grid, Row, filled, text_of
+from dataset_gen.tables.grid import Grid, Row, text_of
 from dataset_gen.tables.header import Fields, Header, find_header, header_at
 from dataset_gen.tables.options import ImportOptions
-from dataset_gen.tables.places import Spot, Style, place_fields, read_pair, read_spot, style_in
+from dataset_gen.tables.places import (
+    Spot,
+    Style,
+    name_key,
+    place_fields,
+    read_pair,
+    read_spot,
+    style_in,
+)
 from dataset_gen.tables.table import Table, numbers_of
 from dataset_gen.tables.times import duration
-from dataset_gen.tables.units import FACTORS, parse_title
+from dataset_gen.tables.units import FACTORS, KNOWN, parse_title
 
 FIELDS: Fields = {**place_fields("from", "to"), "minutes": "time"}
 
-_COORDINATES: Fields = {name: kind for name, kind in place_fields("").items() if name}
+_SIDE: Fields = {name or "place": kind for name, kind in place_fields("").items()}
 _ROWS_ABOVE = 20
 _OUT_OF_RANGE = f"a travel time must be from 0 to {MAX_DRIVE // MINUTE:,} minutes"
 
@@ -28,6 +36,7 @@ class Drives:
     """Travel times in ms, between places that have names, coordinates or both.
 
     Attributes:
+        names: As `name_key` gives them.
         style: That of the coordinates, or `NAME` if there are none.
     """
 
@@ -48,8 +57,8 @@ def read_drives(grids: Sequence[Grid], options: ImportOptions) -> Drives:
     if len(header.found) > 1:
         return _read_pairs(header, options)
     for grid in grids:
-        if (index := _matrix_header(grid)) is not None:
-            return _read_matrix(grid, index, options)
+        if side := _matrix_header(grid):
+            return _read_matrix(grid, side, options)
     raise InputError(
         f"{header.grid.source}: not a table of travel times; give the columns from, to and "
         "minutes, or a row and a column for each place, with the same names in the first "
@@ -57,46 +66,51 @@ def read_drives(grids: Sequence[Grid], options: ImportOptions) -> Drives:
     )
 
 
-def _matrix_header(grid: Grid) -> int | None:
-    """The position of a row that ends in one title for each row below it, with their names."""
+def _matrix_header(grid: Grid) -> Header | None:
+    """The first row that repeats the names of most rows below it, without those titles."""
     for index, row in enumerate(grid.rows[:_ROWS_ABOVE]):
-        below = grid.rows[index + 1 :]
-        titles = filled(Row(0, row.cells[1:]))
-        if below and len(titles) - len(below) in (0, 2):
-            shared = {each.cells[0] for each in below}.intersection(titles)
-            if 2 * len(shared) >= len(below):
-                return index
+        titles = [name_key(text_of(cell)) for cell in row.cells]
+        side = titles.index("place") if "place" in titles else 0
+        below = grid.rows[index + 1 : index + 2 + MAX_PLACES]
+        names = {name_key(text_of(each.cell(side))) for each in below}
+        own = {column for name, column in _last_columns(row).items() if name in names} - {side}
+        if own and 2 * len(own) >= len(names):
+            cells = ["" if column in own else cell for column, cell in enumerate(row.cells)]
+            cells[side] = "place"
+            rows = [Row(row.number, cells), *grid.rows[index + 1 :]]
+            return header_at(replace(grid, rows=rows), 0, _SIDE, {})
     return None
 
 
-def _read_matrix(grid: Grid, index: int, options: ImportOptions) -> Drives:
-    top, rows = grid.rows[index], grid.rows[index + 1 :]
-    _check_size(grid, len(rows))
-    titles = [text_of(cell) for cell in top.cells]
-    body = replace(grid, rows=rows, titles=titles)
-    first = 1 + len(filled(Row(0, top.cells[1:]))) - len(rows)
-    column_of = {titles[column]: column for column in range(first, first + len(rows))}
-    names = [text_of(row.cells[0]) for row in rows]
-    columns = []
-    for row, name in zip(rows, names, strict=True):
-        if name not in column_of:
-            raise body.error(row, 0, f"{shown(name)} is repeated, or has no column of its own")
-        if len(filled(Row(0, row.cells[first + len(rows) :]))):
-            raise body.error(row, first + len(rows), "the row has more cells than the header")
-        columns.append(column_of.pop(name))
-    times = _matrix_times(body, columns, options)
-    if first == 1:
-        return Drives(body, names, Style.NAME, [], times)
-    side = replace(grid, rows=[Row(row.number, ["", *row.cells[1:first]]) for row in [top, *rows]])
-    header = header_at(side, 0, _COORDINATES, {})
+def _last_columns(header: Row) -> dict[str, int]:
+    """A place may be named X, and its column then comes after the coordinate's."""
+    return {name_key(text_of(cell)): n for n, cell in enumerate(header.cells) if cell != ""}
+
+
+def _read_matrix(grid: Grid, header: Header, options: ImportOptions) -> Drives:
     style = style_in(header, [""], [Style.KM, Style.DEGREES])
-    table = Table(header, style.columns(""), [], options)
-    return Drives(body, names, style, [read_pair(table, row, "", style) for row in rows], times)
+    axes = style.columns("") if header.found.keys() >= set(style.columns("")) else []
+    table = Table(header, ["place", *axes], [], options)
+    rows = table.grid.rows
+    _check_size(grid, len(rows))
+    top = next(row for row in grid.rows if row.number == header.row.number)
+    free, columns = _last_columns(top), {}
+    for row in rows:
+        name = table.label(row, "place")
+        if name_key(name) not in free:
+            raise table.error(row, "place", f"{shown(name)} is repeated, or has no column")
+        columns[name_key(name)] = free.pop(name_key(name))
+    body = replace(table.grid, titles=[text_of(cell) for cell in top.cells])
+    times = _matrix_times(body, [*columns.values()], body.titles[table.columns["place"]], options)
+    coordinates = [read_pair(table, row, "", style) for row in rows if axes]
+    return Drives(body, [*columns], style if axes else Style.NAME, coordinates, times)
 
 
-def _matrix_times(grid: Grid, columns: list[int], options: ImportOptions) -> NDArray[np.float64]:
-    corner = parse_title(grid.titles[0])
-    unit = corner.unit or (corner.name if corner.name in FACTORS["time"] else "minutes")
+def _matrix_times(
+    grid: Grid, columns: list[int], corner: str, options: ImportOptions
+) -> NDArray[np.float64]:
+    name, unit = parse_title(corner)
+    unit = unit or (name if name in KNOWN else "minutes")
     if unit not in FACTORS["time"]:
         raise InputError(f"{grid.source}: {unit!r}, in its first cell, is not a unit of time")
     grid.note(f"its times were taken to be in {unit}, from the row's place to the column's.")
@@ -117,10 +131,9 @@ def _read_pairs(header: Header, options: ImportOptions) -> Drives:
     positions: dict[Spot, int] = {}
     given: dict[tuple[int, int], int] = {}
     for row in table.grid.rows:
-        start, end = (
-            positions.setdefault(read_spot(table, row, prefix, style), len(positions))
-            for prefix in ("from", "to")
-        )
+        spots = (read_spot(table, row, prefix, style) for prefix in ("from", "to"))
+        keys = (name_key(spot) if isinstance(spot, str) else spot for spot in spots)
+        start, end = (positions.setdefault(key, len(positions)) for key in keys)
         time = duration(table, row, "minutes")
         if time > MAX_DRIVE:
             raise table.error(row, "minutes", _OUT_OF_RANGE)

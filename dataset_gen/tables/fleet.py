@@ -53,17 +53,14 @@ class FleetTable:
         optional = [self._label, "count", "shift_start", "shift_end", "speed", "capacity"]
         self.table = Table(header, self._style.columns(*ends), optional, options)
         self._shifts = Shifts(self.table, options.dates, usual.day)
-        self._vehicles: list[tuple[Row, Vehicle]] = []
-        for row in self.table.grid.rows:
-            self._vehicles += [(row, vehicle) for vehicle in self._read(row)]
+        self._total = 0
+        self._vehicles = {row.number: self._read(row) for row in self.table.grid.rows}
 
     def on(self, day: Day, kind: Kind, zone: Zone) -> tuple[Vehicle, ...]:
         """The vehicles that work on a day, in an order that does not depend on the rows'."""
-        shifts = self._shifts.on(day, kind, zone)
+        shifts = self._shifts.on(day, kind, zone).items()
         fleet = [
-            vehicle._replace(shift=shifts[row.number])
-            for row, vehicle in self._vehicles
-            if row.number in shifts
+            each._replace(shift=shift) for row, shift in shifts for each in self._vehicles[row]
         ]
         source = self.table.grid.source
         if not fleet:
@@ -94,7 +91,8 @@ class FleetTable:
         count = self.table.number(row, "count", 0, MAX_VEHICLES)
         if not count.is_integer():
             raise self.table.error(row, "count", f"{count:g} is not a whole number")
-        if len(self._vehicles) + count > _MAX_ROSTER:
+        self._total += int(count)
+        if self._total > _MAX_ROSTER:
             raise self.table.error(row, "count", f"a day has at most {MAX_VEHICLES:,} vehicles")
         return int(count)
 

@@ -85,12 +85,8 @@ def _depot(drives: Drives, atlas: Atlas, options: ImportOptions) -> Place | None
             return atlas.place(spot if drives.coordinates else str(options.depot))
         except InputError as error:
             raise InputError(f"--depot: {error}") from None
-    named = [place for name, place in sorted(atlas.names.items()) if name.casefold() == "depot"]
-    if named:
-        return named[0]
-    return (
-        DEFAULT_DEPOT if drives.style is Style.KM and DEFAULT_DEPOT in drives.coordinates else None
-    )
+    is_listed = drives.style is Style.KM and DEFAULT_DEPOT in drives.coordinates
+    return atlas.names.get("depot", DEFAULT_DEPOT if is_listed else None)
 
 
 def _layout(names: Sequence[str], times: NDArray[np.float64], speed: float) -> list[Place]:

@@ -14,8 +14,14 @@ Fields = Mapping[str, Quantity]
 
 _ROWS_SEARCHED = 100
 _CELLS_SEARCHED = 20_000
-_OTHER_ENDINGS = {"latitude": "lat", "longitude": "lon", "long": "lon", "lng": "lon", "time": ""}
-_OTHER_ENDING = re.compile(f"({'|'.join(_OTHER_ENDINGS)})$")
+_OTHER_NAMES = {
+    "starttime": "shiftstart",
+    "endtime": "shiftend",
+    "time": "minutes",
+    "traveltime": "minutes",
+    "vehicleid": "vehicle",
+}
+_DEGREES = re.compile(r"(?:(lat)itude|longitude|long|lng)$")
 
 
 @dataclass(frozen=True)
@@ -93,17 +99,21 @@ def _best_row(grid: Grid, fields: Fields, mapping: Mapping[str, str]) -> Header:
 
 def header_at(grid: Grid, index: int, fields: Fields, mapping: Mapping[str, str]) -> Header:
     ours = {bare(name): name for name in fields if name not in mapping}
+    ours |= {f"{key}time": name for key, name in ours.items() if fields[name] == "time"}
     texts = [text_of(cell) for cell in grid.rows[index].cells[:_CELLS_SEARCHED]]
     found: dict[str, list[int]] = {}
     for column, text in enumerate(texts):
-        name = parse_title(text).name
-        name = _OTHER_ENDING.sub(lambda ending: _OTHER_ENDINGS[ending[0]], name)
-        if name in ours:
-            found.setdefault(ours[name], []).append(column)
+        if name := ours.get(_plain_name(text)):
+            found.setdefault(name, []).append(column)
     for name, title in mapping.items():
         if columns := _titled(texts, title):
             found[name] = columns
     return Header(grid, index, fields, mapping, found)
+
+
+def _plain_name(title: str) -> str:
+    name = _DEGREES.sub(lambda ending: ending[1] or "lon", parse_title(title).name)
+    return _OTHER_NAMES.get(name, name)
 
 
 def _titled(texts: Sequence[str], title: str) -> list[int]:

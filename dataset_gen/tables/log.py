@@ -10,7 +10,7 @@ from dataset_gen.files import InputError
 from dataset_gen.limits import HOUR, MINUTE, shown
 from dataset_gen.scenario import Scenario
 from dataset_gen.tables import drives, fleet, orders
-from dataset_gen.tables.days import Day, split_into_days
+from dataset_gen.tables.days import MAX_DAYS, Day, split_into_days
 from dataset_gen.tables.doubts import note_doubts
 from dataset_gen.tables.fleet import FleetTable, Usual
 from dataset_gen.tables.geography import Geography, open_country, road_network
@@ -22,6 +22,7 @@ from dataset_gen.tables.places import Style
 from dataset_gen.tables.reading import read_grids
 from dataset_gen.tables.times import Zone
 from dataset_gen.tables.timetable import Kind
+from dataset_gen.vehicles import Vehicle
 
 
 class Log(NamedTuple):
@@ -36,41 +37,56 @@ def read_log(grids: Sequence[Grid], options: ImportOptions) -> Log:
     _check_names(options)
     zone = Zone(options.zone)
     table, geography, read = _orders_on_a_map(grids, zone, options)
-    usual = Usual(
-        options.day_ms or DEFAULT_DAY,
-        options.speed or DEFAULT_SPEED,
-        math.inf if options.capacity is None else options.capacity,
-    )
+    grid, kind = table.table.grid, table.timetable.kind
     vehicles = None
     if options.fleet is not None:
         sheets = read_grids(Path(options.fleet), encoding=options.encoding)
-        vehicles = FleetTable(sheets, geography, usual, options)
+        vehicles = FleetTable(sheets, geography, _usual(options), options)
         read.append(vehicles.table.grid)
         _check_load_units(table, vehicles)
     days = split_into_days(table.times, table.timetable, zone, options)
-    table.table.grid.note(_time_zero(days, table, zone))
-    scenarios = []
-    for day in days:
-        entries = table.on(day, geography.atlas)
-        team = vehicles.on(day, table.timetable.kind, zone) if vehicles else ()
-        _check_loads(table, entries, max((each.capacity for each in team), default=usual.capacity))
-        depot = geography.depot if options.depot is not None or not team else team[0].start
-        if depot is None:
-            raise InputError(f"{options.travel_times}: say which place is the depot with --depot")
-        scenario = Scenario(
-            orders=tuple(entry.order for entry in entries),
-            vehicles=len(team) or options.vehicles or DEFAULT_VEHICLES,
-            depot=depot,
-            speed=usual.speed,
-            day=options.day_ms or max((each.shift[1] for each in team), default=0) or usual.day,
-            capacity=math.inf if team else usual.capacity,
-            fleet=team,
-            travel_times=geography.travel_times,
-            name=day.date if table.timetable.kind is Kind.DATE else "",
+    if len(days) > MAX_DAYS:
+        raise InputError(
+            f"{grid.source}: {len(days):,} days; the limit is {MAX_DAYS:,}, so split it"
         )
-        note_doubts(table.table.grid, scenario, entries, table.style is Style.KM)
-        scenarios.append(scenario)
-    return Log(scenarios, [note for grid in read for note in grid.notes])
+    grid.note(_time_zero(days, table, zone))
+    scenarios = [
+        _scenario(table, day, geography, vehicles.on(day, kind, zone) if vehicles else (), options)
+        for day in days
+    ]
+    return Log(scenarios, [note for each in read for note in each.notes])
+
+
+def _usual(options: ImportOptions) -> Usual:
+    capacity = math.inf if options.capacity is None else options.capacity
+    return Usual(options.day_ms or DEFAULT_DAY, options.speed or DEFAULT_SPEED, capacity)
+
+
+def _scenario(
+    table: OrderTable,
+    day: Day,
+    geography: Geography,
+    team: tuple[Vehicle, ...],
+    options: ImportOptions,
+) -> Scenario:
+    entries, usual = table.on(day, geography.atlas), _usual(options)
+    _check_loads(table, entries, max((each.capacity for each in team), default=usual.capacity))
+    depot = geography.depot or (team[0].start if team else None)
+    if depot is None:
+        raise InputError(f"{options.travel_times}: say which place is the depot with --depot")
+    scenario = Scenario(
+        orders=tuple(entry.order for entry in entries),
+        vehicles=len(team) or options.vehicles or DEFAULT_VEHICLES,
+        depot=depot,
+        speed=usual.speed,
+        day=options.day_ms or max((each.shift[1] for each in team), default=0) or usual.day,
+        capacity=math.inf if team else usual.capacity,
+        fleet=team,
+        travel_times=geography.travel_times,
+        name=day.date if table.timetable.kind is Kind.DATE else "",
+    )
+    note_doubts(table.table.grid, scenario, entries, table.style is Style.KM)
+    return scenario
 
 
 def _orders_on_a_map(

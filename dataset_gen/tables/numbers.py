@@ -12,6 +12,7 @@ _NAMES = {".": "point", ",": "comma"}
 _OTHER = {".": ",", ",": "."}
 _PLAIN_SIGNS = str.maketrans(
     dict.fromkeys("\u2212\u2010\u2011\u2012\u2013", "-")
+    | {chr(ord(sign) + 0xFEE0): sign for sign in "0123456789.,+-"}  # Full-width forms.
     | dict.fromkeys("\xa0\u2009\u202f'\u2019", " ")  # All of these group digits.
 )
 

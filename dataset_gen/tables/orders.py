@@ -62,9 +62,8 @@ class OrderTable:
         for row in rows:
             self.times.append(self.timetable.read(row))
             self.spots.append(tuple(read_spot(table, row, stop, self.style) for stop in STOPS))
-        if self.timetable.kind is Kind.MINUTES and _ends_in_totals(self.times):
-            place = f"{table.grid.source}, row {rows[-1].number}"
-            raise InputError(f"{place}: its times are the sums of those above; remove the totals")
+        if self.timetable.kind is Kind.MINUTES:
+            self._check_minutes()
 
     def on(self, day: Day, atlas: Atlas) -> list[Entry]:
         """A day's orders, in an order that does not depend on the rows'."""
@@ -120,6 +119,19 @@ class OrderTable:
             duration(table, row, "service") if table.gives(row, "service", usual) else self._service
         )
 
+    def _check_minutes(self) -> None:
+        table, rows = self.table, self.table.grid.rows
+        if _ends_in_totals(self.times):
+            cause = "this row's times are the sums of those above; remove the totals"
+            raise table.error(rows[-1], "announce", cause)
+        if not table.unit("announce") and all(map(_counts_days, self.times)):
+            raise table.error(
+                rows[0],
+                "announce",
+                "the times look like a spreadsheet's dates as plain numbers; format them as "
+                "dates, or title the column 'announce (min)' if they are minutes",
+            )
+
     def _check_count(self, count: int, what: str, cure: str) -> None:
         if count > MAX_ORDERS:
             source = self.table.grid.source
@@ -141,6 +153,12 @@ def _style(header: Header, allowed: Sequence[Style]) -> Style:
             "or give --travel-times that write places as this table does"
         )
     return style
+
+
+def _counts_days(times: OrderTimes) -> bool:
+    """Whether, taken as days from 1900, the times fall in our century and within ten days."""
+    first, last = min(times).utc / MINUTE, max(times).utc / MINUTE
+    return 36_500 < first < 73_000 and last - first < 10
 
 
 def _ends_in_totals(times: Sequence[OrderTimes]) -> bool:

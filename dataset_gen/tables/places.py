@@ -1,6 +1,7 @@
 """Places as tables give them: in km, in degrees or by name."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
@@ -55,6 +56,11 @@ def style_in(header: Header, prefixes: Sequence[str], allowed: Sequence[Style]) 
     return max(allowed, key=support)
 
 
+def name_key(name: str) -> str:
+    """What two spellings of a place's name have in common."""
+    return unicodedata.normalize("NFC", " ".join(name.casefold().split()))
+
+
 def read_spot(table: Table, row: Row, prefix: str, style: Style) -> Spot:
     if style is Style.NAME:
         if not (name := table.label(row, prefix)):
@@ -70,7 +76,7 @@ def read_pair(table: Table, row: Row, prefix: str, style: Style) -> Place:
 
 def parse_depot(depot: Spot, style: Style, names: Iterable[str] = ()) -> Spot:
     """One of `names`, or two numbers: `5,5` or, with decimal commas, `5,5;4,2`."""
-    if isinstance(depot, str) and depot in names:
+    if isinstance(depot, str) and name_key(depot) in names:
         return depot
     first, second = (
         _two_numbers(depot) if isinstance(depot, str) else limits.place(depot, "--depot")
@@ -100,7 +106,7 @@ class Atlas:
 
     Attributes:
         projection: For coordinates in degrees.
-        names: The named places.
+        names: The named places, by `name_key`.
         listed: With a table of travel times, the only places that there are.
     """
 
@@ -110,7 +116,7 @@ class Atlas:
 
     def place(self, spot: Spot) -> Place:
         if isinstance(spot, str):
-            place = self.names.get(spot)
+            place = self.names.get(name_key(spot))
         else:
             place = self.projection(spot) if self.projection else spot
         if place is None or (self.listed is not None and place not in self.listed):

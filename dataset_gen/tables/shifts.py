@@ -1,9 +1,11 @@
 """The shifts in a table of vehicles, as times of a day's scenario."""
 
+from collections.abc import Sequence
+
 from dataset_gen.limits import HOUR, MAX_TIME
 from dataset_gen.tables.days import Day
 from dataset_gen.tables.grid import Row
-from dataset_gen.tables.moments import DAY, Moment
+from dataset_gen.tables.moments import DAY, Moment, parse_moment
 from dataset_gen.tables.table import Table
 from dataset_gen.tables.times import Times, Zone
 from dataset_gen.tables.timetable import Kind
@@ -20,12 +22,17 @@ class Shifts:
     def __init__(self, table: Table, order: str | None, usual_end: int) -> None:
         self._table, self._usual_end = table, usual_end
         self._times = Times(table, _WHEN_EMPTY, order)
+        self._by_date: dict[int | None, list[Row]] = {}
+        for row in table.grid.rows:
+            written = (parse_moment(table.cell(row, name)) for name in _WHEN_EMPTY)
+            dates = (self._times.midnight(each) // DAY for each in written if each and each.date)
+            self._by_date.setdefault(next(dates, None), []).append(row)
 
     def on(self, day: Day, kind: Kind, zone: Zone) -> dict[int, tuple[int, int]]:
         """By row number, those that belong to a day whose orders have times of that `kind`."""
         last = max((times.delivery_close.utc for times in day.orders.values()), default=0)
         shifts = {}
-        for row in self._table.grid.rows:
+        for row in self._near(day, kind):
             start, end = (self._written(row, name, kind) for name in _WHEN_EMPTY)
             begins = self._since_zero(start, 0, day, zone)
             ends = self._since_zero(end, self._usual_end, day, zone)
@@ -39,6 +46,13 @@ class Shifts:
                 ends = begins + ((ends - begins) % DAY or DAY)
             shifts[row.number] = self._checked(row, begins, ends)
         return shifts
+
+    def _near(self, day: Day, kind: Kind) -> Sequence[Row]:
+        """The rows that may belong to a day. A year's roster is too long to search daily."""
+        if kind is not Kind.DATE:
+            return self._table.grid.rows
+        dates = range(day.dawn // DAY - 1, day.dusk // DAY + 2)
+        return [row for date in (None, *dates) for row in self._by_date.get(date, ())]
 
     def _written(self, row: Row, name: str, kind: Kind) -> _Written:
         if not self._table.gives(row, name, _WHEN_EMPTY[name]):

@@ -77,20 +77,17 @@ class Times:
     def __init__(self, table: Table, names: Iterable[str], order: str | None) -> None:
         self._table = table
         names = [name for name in names if name in table.columns]
-        self._moments = {
-            name: {row.number: _moment(table, row, name) for row in table.grid.rows}
-            for name in names
-        }
+        self._moments = {name: _moments(table, name) for name in names}
         first_cells: dict[str, tuple[Row, str]] = {}
         for row in table.grid.rows:
             for name in names:
-                if (moment := self._moments[name][row.number]) and moment.date:
+                if (moment := self._moments[name].get(row.number)) and moment.date:
                     first_cells.setdefault(moment.date, (row, name))
         self.order = _date_order(table, first_cells, order)
 
     def read(self, row: Row, name: str) -> int | Moment:
         """A number of minutes, in ms, or else a clock time or date."""
-        if moment := self._moments[name][row.number]:
+        if moment := self._moments[name].get(row.number):
             return moment
         cell = self._table.cell(row, name)
         if isinstance(cell, str) and not (_NUMBER.fullmatch(cell) or readings(cell)):
@@ -100,6 +97,14 @@ class Times:
 
     def midnight(self, moment: Moment) -> int:
         return date_readings(moment.date)[self.order]
+
+
+def _moments(table: Table, name: str) -> dict[int, Moment]:
+    """By row number, those of a column's cells that are clock times or dates."""
+    found = {row.number: each for row in table.grid.rows if (each := _moment(table, row, name))}
+    if table.unit(name) == "utc":
+        return {row: each._replace(offset=each.offset or 0) for row, each in found.items()}
+    return found
 
 
 def _moment(table: Table, row: Row, name: str) -> Moment | None:

@@ -41,14 +41,18 @@ class Timetable:
 
     Attributes:
         kind: That of the first row, which the others must share.
+        in_minutes: Whether its times are numbers, with or without a column of dates.
         has_offsets: Whether its dates state how far they are from UTC.
     """
 
     def __init__(self, table: Table, order: str | None, zone: Zone) -> None:
         self._table, self._zone = table, zone
-        self.times = Times(table, [*NAMES, "date"], order)
         self._first = table.grid.rows[0]
-        first = self._announce(self._first)
+        own = parse_moment(table.cell(self._first, "announce"))
+        self._adds_dates = "date" in table.columns and not (own and own.date)
+        self.in_minutes = own is None
+        self._times = Times(table, [*NAMES, "date"] if self._adds_dates else NAMES, order)
+        first = self._written(self._first, "announce")
         if isinstance(first, int):
             self.kind = Kind.MINUTES
         else:
@@ -58,7 +62,7 @@ class Timetable:
             raise InputError(f"{table.grid.source}: its times have no dates, so leave --zone out")
 
     def read(self, row: Row) -> OrderTimes:
-        written = [self._announce(row), *(self.times.read(row, name) for name in NAMES[1:])]
+        written = [self._written(row, name) for name in NAMES]
         for name, value in zip(NAMES, written, strict=True):
             self._check_kind(row, name, value)
         moments = [value for value in written if isinstance(value, Moment)]
@@ -74,10 +78,14 @@ class Timetable:
         self._check_window(row, "delivery", times.delivery_open, times.delivery_close)
         return times
 
-    def _announce(self, row: Row) -> int | Moment:
-        """The announce time, joined to the row's date if it is a clock time."""
-        value = self.times.read(row, "announce")
-        if "date" not in self._table.columns or (isinstance(value, Moment) and value.date):
+    def _written(self, row: Row, name: str) -> int | Moment:
+        """A time. The row's date is joined to minutes, and to the clock time of an announcement."""
+        value = self._times.read(row, name)
+        if isinstance(value, int):
+            lacks_date = self.in_minutes
+        else:
+            lacks_date = name == "announce" and not value.date and not self.in_minutes
+        if not (lacks_date and self._adds_dates):
             return value
         cell = self._table.cell(row, "date")
         if not (day := parse_moment(cell)) or not day.date or day.clock:
@@ -90,9 +98,10 @@ class Timetable:
         elif value.date:
             fits = self.kind is Kind.DATE
         else:
-            fits = self.kind is Kind.CLOCK or (self.kind is Kind.DATE and name != "announce")
+            fits = not self.in_minutes and (self.kind is Kind.CLOCK or name != "announce")
         if not fits:
-            raise self._unlike(row, name, f"is not {self.kind.value}")
+            kind = Kind.MINUTES if self.in_minutes else self.kind
+            raise self._unlike(row, name, f"is not {kind.value}")
         if isinstance(value, int) or not value.date or self._zone.name is not None:
             return
         if (value.offset is not None) != self.has_offsets:
@@ -140,7 +149,7 @@ class Timetable:
         if moment.clock is None:
             self._table.grid.note_row(row, "a date without a time was taken to mean 00:00.")
         if moment.date:
-            local, offset = self.times.midnight(moment), moment.offset
+            local, offset = self._times.midnight(moment), moment.offset
         else:
             local, offset = day_of.local // DAY * DAY, None if self._zone.name else day_of.offset
         try:

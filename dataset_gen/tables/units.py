@@ -8,7 +8,7 @@ Quantity = Literal["time", "length", "speed", "angle", "load", "other"]
 
 _SPELLINGS: dict[Quantity, dict[str, float]] = {
     "time": {
-        "min mins minute minutes hh:mm h:mm hh:mm:ss h:mm:ss local": 1,
+        "min mins minute minutes hh:mm h:mm hh:mm:ss h:mm:ss local utc": 1,
         "ms millis milliseconds": 1 / 60_000,
         "s sec secs second seconds": 1 / 60,
         "h hr hrs hour hours": 60,

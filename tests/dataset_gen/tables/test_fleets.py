@@ -87,7 +87,8 @@ def trips(day):
         "Times\n\nplace (s);Y;Depot;X\nX;450;300;\nY;-;540;480\nDepot;540;0;300",
         "place,x,y,Depot,X,Y\nDepot,0,0,0,5,9\nX,1,2,5,0,7.5\nY,3,4,9,8,0",
         "place,lat,lon,Depot,X,Y\nDepot,51,3,0,5,9\nX,51,3.1,5,0,7.5\nY,51.1,3,9,8,0",
-        "From,To,Minutes\nDepot,X,5\nX,Y,0:07:30\nY,X,8\nY,Depot,9",
+        "y,x,Y,Place,DEPOT,X,note\n0,0,9,depot,0,5,\n2,1,7.5,x,5,0,\n4,3,0,y,9,8,far",
+        "From,To,Travel time\nDepot,X,5\nX,Y,0:07:30\nY,X,8\nY,Depot,9",
     ],
 )
 def test_travel_times_between_named_places(times):
@@ -134,13 +135,14 @@ def test_one_workbook_may_hold_all_three_tables():
         (",X,Y\nX,0,-1\nY,1,0", r"row 2, column C \(Y\): a travel time must be from 0"),
         (",X,Y\nX,0,\nY,1,0", r"row 2, column C \(Y\): it is empty"),
         (",X,Y\nX,2,1\nY,1,0", r"row 2, column B \(X\): the time from a place to itself"),
-        (",X,Y\nX,0,1,5\nY,1,0", "row 2, column D: the row has more cells"),
-        (",X,Y\nX,0,1\nX,1,0", "row 3, column A: 'X' is repeated"),
+        (",X,Y\nX,0,1,5\nY,1,0", "row 2: 4 cells, where the header has 3"),
+        (",X,Y\nX,0,1\nX,1,0", "row 3, column A .* 'X' is repeated"),
+        (",X\nX,0\nY,1", "row 3, column A .* 'Y' is repeated, or has no column"),
         ("(km),X,Y\nX,0,1\nY,1,0", "'km', in its first cell, is not a unit of time"),
         (",X,Z\nX,0,1\nZ,1,0", r"row 2, column E \(delivery\): the place 'Y' is not in"),
-        ("place,x,y,X,Y\nX,1,1,0,1\nY,1,1,1,0", "'X' and 'Y' lie at the same spot"),
+        ("place,x,y,X,Y\nX,1,1,0,1\nY,1,1,1,0", "'x' and 'y' lie at the same spot"),
         ("from,to,minutes\nX,Y,1\nX,Y,2", "row 3, column C .* another time"),
-        ("from,to,minutes\nX,Y,1\nX,Z,2", "no row gives the time from 'Y' to 'Z'"),
+        ("from,to,minutes\nX,Y,1\nX,Z,2", "no row gives the time from 'y' to 'z'"),
     ],
 )
 def test_a_fault_among_the_travel_times(times, message):

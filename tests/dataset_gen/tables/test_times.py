@@ -161,6 +161,16 @@ def test_a_column_of_dates_and_ids_that_start_again_each_day():
     assert announced(lines(f"id,date,{HEADER}", *rows)) == {"2024-03-01": [10], "2024-03-02": [10]}
 
 
+def test_minutes_count_from_the_midnight_of_their_date():
+    rows = [f"2024-03-0{day},{70 * day},1,2,200,240,3,4,230,290" for day in (1, 2)]
+    assert announced(lines(f"date,{HEADER}", *rows)) == {"2024-03-01": [70], "2024-03-02": [140]}
+
+
+def test_a_title_may_say_that_a_column_is_in_utc():
+    table = timed("2024-03-01 07:10|8:20|8:40|8:30|9:30").replace("announce", "announce (UTC)")
+    assert times(scenario(table, zone="Europe/Brussels")) == [[10, 20, 40, 30, 90]]
+
+
 def test_daylight_saving():
     nights = {"2024-03-31": [30, 90]}
     assert announced(at("2024-03-31T01:30+01:00", "2024-03-31T03:30+02:00")) == nights
