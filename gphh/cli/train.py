@@ -38,7 +38,10 @@ def train(
     population: Annotated[int | None, Option(help="Trees in a generation.")] = None,
     generations: Annotated[int | None, Option(help="How many are bred.")] = None,
     seed: Annotated[int | None, Option(help="Decides the trees and the scenarios.")] = None,
-    sampling: Annotated[str | None, Option(help="racing or full.")] = None,
+    sampling: Annotated[
+        str | None,
+        Option(help="racing, full, static, incremental, kalman, kalman-averaged or greedy."),
+    ] = None,
     rules: Annotated[str | None, Option(metavar="NAME", help="original or improved.")] = None,
     rule: Annotated[
         list[str] | None, Option(metavar="KEY=VALUE", help="Change one rule: route_search=true.")

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 
-from gphh.evolve.breeding import best_first
+from gphh.evolve.breeding import best_first, heuristic_from, size_of
 from gphh.evolve.generation import Population
 from gphh.evolve.schedule import refinement_draws
 from gphh.evolve.scoring import Scorer
@@ -29,8 +29,8 @@ def extend_archive(
         return archive
     known, newcomers, smallest = {entry.heuristic for entry in archive}, [], math.inf
     for index in best_first(population.genomes, population.ranks):
-        if population.genomes[index].count(" ") + 1 < smallest:
-            heuristic = simplify(Heuristic(tuple(population.genomes[index].split())))
+        if size_of(population.genomes[index]) < smallest:
+            heuristic = simplify(heuristic_from(population.genomes[index]))
             smallest = heuristic.size
             if str(heuristic) not in known:
                 newcomers.append(heuristic)

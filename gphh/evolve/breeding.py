@@ -67,7 +67,31 @@ def next_generation(
 
 def best_first(genomes: Sequence[str], ranks: Sequence[int]) -> list[int]:
     """Indices in order of rank. Of equals, the smaller tree comes first."""
-    return sorted(range(len(genomes)), key=lambda index: (ranks[index], genomes[index].count(" ")))
+    return sorted(range(len(genomes)), key=lambda index: (ranks[index], size_of(genomes[index])))
+
+
+def heuristic_from(genome: str) -> Heuristic:
+    return Heuristic(tuple(genome.split()))
+
+
+def size_of(genome: str) -> int:
+    """Its nodes."""
+    return genome.count(" ") + 1
+
+
+class Mating:
+    """Makes one child at a time, for a steady state."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._settings, self._breeder = settings, _Breeder(settings)
+
+    def child(self, mother: str, father: str, turn: int) -> str:
+        """The mother with a branch of the father's, or her mutant. `turn` seeds the choices."""
+        breeder = self._breeder
+        with _seeded(self._settings.seed, turn):
+            if _RANDOM.random() < self._settings.breeding.crossover:
+                return _genome(breeder.cross(breeder.tree(mother), breeder.tree(father))[0])
+            return _genome(breeder.mutate(breeder.tree(mother)))
 
 
 class _Nodes(dict[str, Any]):

@@ -11,6 +11,7 @@ from gphh.errors import InputError
 from gphh.evolve.archive import Entry
 from gphh.evolve.generation import Population, Statistics
 from gphh.evolve.settings import Settings
+from gphh.evolve.steady_state import Search, SteadyStatistics
 from gphh.fleet.rules import Rules
 from gphh.validation import Model, read_stored, validate
 
@@ -39,16 +40,17 @@ class Checkpoint(Model):
     """A run between two generations.
 
     No random state is kept, since each generation seeds its own. The last generation meets more
-    scenarios than it would in a longer run, so `parents` and `archive` stay at the one before.
-    Generations that are added later start from there, and give what that longer run would give.
+    scenarios than it would in a longer run, so `parents`, `search` and `archive` stay at the one
+    before. Generations that are added later start from there, and give what that longer run would.
     """
 
     settings: Settings
     fingerprint: str
     days_digest: str = ""  # Of the user's own days, if the run has any.
     parents: Population | None = None
+    search: Search | None = None  # In their place, in a steady state.
     archive: list[Entry] = Field(default=[])
-    history: list[Statistics]
+    history: list[SteadyStatistics | Statistics]
     timings: list[Timing]
     ending: Ending | None = None
 

@@ -12,6 +12,7 @@ from gphh.evolve.sampling import sampling_for
 from gphh.evolve.schedule import draws, generation_draws
 from gphh.evolve.scoring import Scorer
 from gphh.evolve.settings import Settings
+from gphh.evolve.steady_state import most_steady_simulations
 from gphh.fleet.simulation import warm_up
 from gphh.heuristic.compiler import compile_tree
 
@@ -50,7 +51,12 @@ def estimate_experiment(file: str | os.PathLike[str]) -> list[Estimate]:
 
 
 def most_simulations(settings: Settings) -> int:
-    """Those of the population, as the paper counts: without the baseline's and the test's."""
+    """Those of the population, as the paper counts: without the baseline's and the test's.
+
+    A steady state's samples include the baseline's.
+    """
+    if settings.is_steady:
+        return most_steady_simulations(settings)
 
     def of(generation: int) -> int:
         scenarios = len(generation_draws(settings, generation))

@@ -120,7 +120,7 @@ def _train_together(
                 scorer = Scorer(pool, lambda: min(len(unfinished), _MOST_AT_ONCE))
                 checkpoint = training.evolve(directory, checkpoint, scorer, on_progress)
         unfinished.discard(key)
-        return checkpoint.model_copy(update={"parents": None})
+        return checkpoint.model_copy(update={"parents": None, "search": None})
 
     with ThreadPoolExecutor(_MOST_AT_ONCE) as threads:
         try:

@@ -1,6 +1,7 @@
 """One generation: breed, score and rank. The trainer only directs; workers do the work."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -48,7 +49,7 @@ class Generation(NamedTuple):
     statistics: Statistics
 
 
-class _Brood(NamedTuple):
+class Brood(NamedTuple):
     genomes: list[str]
     sizes: list[int]
     programs: list[Program]  # Without duplicates.
@@ -58,11 +59,22 @@ class _Brood(NamedTuple):
 def run_generation(
     settings: Settings, number: int, parents: Population | None, scorer: Scorer
 ) -> Generation:
-    draws, spent_before = generation_draws(settings, number), scorer.simulations
     broods = scorer.pool.map(_breed, [(settings, number, parents)])
-    baseline = scorer.submit([BASELINE], draws, baseline_rules(settings.rules))  # Meanwhile.
+    baseline = submit_baseline(settings, number, scorer)  # Meanwhile.
     (brood,) = broods
+    return judge(settings, number, brood, baseline, scorer)
 
+
+def submit_baseline(settings: Settings, number: int, scorer: Scorer) -> Callable[[], Scores]:
+    draws = generation_draws(settings, number)
+    return scorer.submit([BASELINE], draws, baseline_rules(settings.rules))
+
+
+def judge(
+    settings: Settings, number: int, brood: Brood, baseline: Callable[[], Scores], scorer: Scorer
+) -> Generation:
+    """Rank a brood on a generation's scenarios."""
+    draws, spent_before = generation_draws(settings, number), scorer.simulations
     pressure, sizes = settings.breeding.size_pressure, np.full(len(brood.programs), MAX_SIZE)
     np.minimum.at(sizes, brood.program_of, brood.sizes)
 
@@ -72,10 +84,11 @@ def run_generation(
         return with_size_pressure(scores, sizes[contenders], pressure)
 
     ranking = sampling_for(settings, number).rank(trial, len(brood.programs), len(draws))
-    order = np.lexsort(np.stack([brood.sizes, ranking.ranks[brood.program_of]]))
-    # Under size pressure, the smaller of two trees for one program ranks higher.
-    ranks = (np.argsort(order) if pressure else ranking.ranks[brood.program_of]).tolist()
-    best = int(order[0])
+    ranks = ranking.ranks[brood.program_of].tolist()
+    order = breeding.best_first(brood.genomes, ranks)
+    if pressure:  # Then the smaller of two trees for one program ranks higher.
+        ranks = np.argsort(order).tolist()
+    best = order[0]
     scores = ranking.finalists[brood.program_of[best]]
     best_cost, baseline_cost = known(mean_cost(scores)), known(mean_cost(baseline()[0]))
     parts = {f"best_{part}": best_cost and math.fsum(scores[part]) / len(draws) for part in PARTS}
@@ -105,13 +118,15 @@ def known(cost: float) -> float | None:
     return cost if math.isfinite(cost) else None
 
 
-def _breed(task: tuple[Settings, int, Population | None]) -> _Brood:
+def _breed(task: tuple[Settings, int, Population | None]) -> Brood:
     settings, number, parents = task
     if parents is None:
-        genomes = breeding.first_generation(settings)
-    else:
-        genomes = breeding.next_generation(settings, number, parents.genomes, parents.ranks)
+        return brood_of(breeding.first_generation(settings))
+    return brood_of(breeding.next_generation(settings, number, parents.genomes, parents.ranks))
+
+
+def brood_of(genomes: list[str]) -> Brood:
     compiled = {genome: compile_tree(genome.split()) for genome in dict.fromkeys(genomes)}
     numbers = {program: index for index, program in enumerate(dict.fromkeys(compiled.values()))}
-    sizes = [genome.count(" ") + 1 for genome in genomes]
-    return _Brood(genomes, sizes, list(numbers), [numbers[compiled[genome]] for genome in genomes])
+    sizes = list(map(breeding.size_of, genomes))
+    return Brood(genomes, sizes, list(numbers), [numbers[compiled[genome]] for genome in genomes])

@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING
 from gphh.evolve.archive import Entry
 from gphh.evolve.checkpoint import Checkpoint, Ending
 from gphh.evolve.days import caveat
-from gphh.evolve.generation import Statistics
 from gphh.evolve.settings import Settings
 from gphh.fleet.policy import Policy
 from gphh.heuristic.expression import parse
@@ -61,7 +60,7 @@ def finished_run(path: Path, checkpoint: Checkpoint, ending: Ending) -> Run:
         path=path,
         settings=checkpoint.settings,
         champion=Policy(name=path.resolve().name, heuristic=heuristic, rules=ending.rules),
-        history=_frame(Statistics, checkpoint.history),
+        history=_frame(type(checkpoint.history[0]), checkpoint.history),
         test=compare_samples(*samples),
         test_scenarios=len(ending.costs),
         archive=_frame(Entry, ending.front),

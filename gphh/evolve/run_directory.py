@@ -13,7 +13,6 @@ from dataset_gen.files import write_atomic
 from gphh.analysis.csvfile import csv_text
 from gphh.errors import InputError, NewerFormatError
 from gphh.evolve.checkpoint import Checkpoint, Timing, checkpoint_text, read_checkpoint
-from gphh.evolve.generation import Statistics
 from gphh.evolve.run import Run
 from gphh.fleet.champion_file import CHAMPION_FILE, save_policy
 from gphh.validation import Model, stored_text
@@ -72,7 +71,7 @@ class RunDirectory:
         write_atomic(self.path / "versions.json", stored_text("versions", 1, versions))
 
     def write_tables(self, checkpoint: Checkpoint) -> None:
-        self._write_table("statistics.csv", Statistics, checkpoint.history)
+        self._write_table("statistics.csv", type(checkpoint.history[0]), checkpoint.history)
         self._write_table("timing.csv", Timing, checkpoint.timings)
 
     def write_results(self, run: Run) -> None:

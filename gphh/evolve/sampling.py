@@ -20,9 +20,7 @@ Trial = Callable[[Indices, slice], Scores]
 
 class Ranking(NamedTuple):
     ranks: Indices  # Of each contender: 0 is the best, and equals share a rank.
-    finalists: dict[
-        int, Scores
-    ]  # The scores of those that met every scenario, the best among them.
+    finalists: dict[int, Scores]  # Of those that met every scenario; the best is among them.
 
 
 class Sampling(Protocol):

@@ -64,6 +64,13 @@ def refinement_draws(settings: Settings, purpose: Purpose, count: int, turn: int
     return _unrepeated(settings, "validation", generation, whole_blocks(settings, count))
 
 
+def sample_draws(settings: Settings, count: int, rng: np.random.Generator) -> Draws:
+    """New training scenarios for a steady state. Classes are met by chance, as evenly as can be."""
+    generation = int(rng.integers(_AFTER_THE_LAST, _AFTER_THE_LAST * 100_000))
+    blocks = _unrepeated(settings, "training", generation, whole_blocks(settings, count))
+    return [blocks[index] for index in rng.permutation(len(blocks))[:count]]
+
+
 def held_out_draws(settings: Settings) -> Draws:
     if not settings.days.path:
         return draws(settings, "test", 0, whole_blocks(settings, settings.test_scenarios))

@@ -11,6 +11,7 @@ from gphh.errors import InputError
 from gphh.fleet.rules import Rules
 from gphh.heuristic.expression import MAX_SIZE, parse
 from gphh.heuristic.primitives import CONSTANTS, FUNCTIONS, TERMINAL_SETS, TERMINALS
+from gphh.methods.resampling.settings import POLICIES, PolicyName
 from gphh.validation import Model, merged, read_toml, validate
 
 
@@ -63,6 +64,7 @@ class Refinement(Model):
 
     archive: bool = False  # Keep the best heuristic of each size.
     prune: bool = False  # Cut away subtrees, while the cost rises by at most `tolerance`.
+    pruner: Literal["cuts", "path"] = "cuts"  # How those subtrees are chosen.
     tolerance: float = Field(default=0.002, ge=0, le=1)
     tuning_rounds: int = Field(default=0, ge=0, le=10_000)  # Of CMA-ES on the constants,
     tune_rules: bool = False  # and on the weight and the hastes of the rules.
@@ -76,6 +78,21 @@ class Racing(Model):
     keep: float = Field(default=0.5, gt=0, le=1)  # At most this share goes on to the next round.
     threshold: float = Field(default=2.5, gt=0)  # Standard errors behind the leader.
     finalists: int = Field(default=8, ge=1)  # This many are never dropped.
+
+
+class SteadyState(Model):
+    """How the five steady-state policies spend simulations. A 0 stands for the usual value."""
+
+    simulations: int = Field(default=0, ge=0, le=10**9)  # In a generation; 10 for each tree.
+    reliability: int = Field(default=120, ge=1, le=10_000)  # Samples that make a cost reliable.
+    samples: int = Field(default=0, ge=0)  # At a time, for kalman-averaged and greedy.
+    batch: int = Field(default=0, ge=0)  # Children in a step; a tenth of the population.
+
+    @model_validator(mode="after")
+    def _samples_fit(self) -> Self:
+        if self.samples > self.reliability:
+            raise ValueError("samples must not be more than reliability")
+        return self
 
 
 class Days(Model):
@@ -111,7 +128,7 @@ class Settings(Model):
     scenarios: int = Field(default=50, ge=1, le=10_000)  # Rounded up to cover the classes equally.
     final_factor: int = Field(default=5, ge=1, le=50)  # The last generation meets this many times.
     test_scenarios: int = Field(default=200, ge=2, le=100_000)
-    sampling: Literal["racing", "full"] = "racing"
+    sampling: Literal["racing", "full", PolicyName] = "racing"
     # With route search, a tree that piles up orders can take a hundred times as long to simulate.
     route_limit: int = Field(default=0, ge=0, le=1_000_000)
     initial: list[str] = Field(default=[])  # Heuristics that join the first generation.
@@ -120,6 +137,7 @@ class Settings(Model):
     primitives: Primitives = Primitives()
     refinement: Refinement = Refinement()
     racing: Racing = Racing()
+    resampling: SteadyState = SteadyState()
     rules: Rules = Rules()
 
     @field_validator("classes")
@@ -132,6 +150,8 @@ class Settings(Model):
     def _room_for_children(self) -> Self:
         if self.breeding.elites >= self.population:
             raise ValueError("breeding.elites must be less than the population")
+        if self.is_steady and self.resampling.batch >= self.population:
+            raise ValueError("resampling.batch must be less than the population")
         if len(self.initial) > self.population:
             raise ValueError("there are more initial heuristics than the population holds")
         for number, text in enumerate(self.initial, start=1):
@@ -146,6 +166,11 @@ class Settings(Model):
     @property
     def scenario_classes(self) -> tuple[ScenarioClass, ...]:
         return parse_classes(self.classes)
+
+    @property
+    def is_steady(self) -> bool:
+        """Whether `sampling` is one of the five steady-state policies."""
+        return self.sampling in POLICIES
 
 
 PRESETS: dict[str, dict[str, Any]] = {

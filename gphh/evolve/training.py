@@ -12,17 +12,18 @@ from dataset_gen import generate
 from gphh.compute import Compute
 from gphh.errors import InputError
 from gphh.evolve.archive import extend_archive
+from gphh.evolve.breeding import heuristic_from
 from gphh.evolve.checkpoint import Checkpoint, Timing
 from gphh.evolve.days import DaySet, caveat, split_days, stored_days
 from gphh.evolve.ending import conclude
-from gphh.evolve.generation import BASELINE, baseline_rules, run_generation
+from gphh.evolve.generation import BASELINE, Generation, baseline_rules, run_generation
 from gphh.evolve.run import Run, finished_run
 from gphh.evolve.run_directory import RunDirectory
 from gphh.evolve.schedule import draws, real_days
 from gphh.evolve.scoring import Scorer, mean_cost
 from gphh.evolve.settings import Settings
+from gphh.evolve.steady_state import run_slice
 from gphh.fingerprint import fingerprint
-from gphh.heuristic.expression import Heuristic
 from gphh.jobs.workers import open_workers
 from gphh.locking import is_vacant, locked
 from gphh.validation import validate
@@ -156,14 +157,13 @@ def evolve(
     began = time.perf_counter()
     for number in range(len(checkpoint.history), settings.generations):
         kernel_before = scorer.kernel_seconds
-        generation = run_generation(settings, number, checkpoint.parents, scorer)
+        generation, carried = _generation(checkpoint, number, scorer)
         changes: dict[str, object] = {"history": [*checkpoint.history, generation.statistics]}
         archive = extend_archive(checkpoint.archive, generation.population, settings, scorer)
         if number == settings.generations - 1:
-            winner = Heuristic(tuple(generation.best.split()))
-            changes["ending"] = conclude(winner, archive, settings, scorer)
+            changes["ending"] = conclude(heuristic_from(generation.best), archive, settings, scorer)
         else:
-            changes |= {"parents": generation.population, "archive": archive}
+            changes |= carried | {"archive": archive}
         now = time.perf_counter()
         seconds, began = now - began, now
         kernel = scorer.kernel_seconds - kernel_before
@@ -195,6 +195,17 @@ def publish(directory: RunDirectory, checkpoint: Checkpoint) -> Run:
     return run
 
 
+def _generation(
+    checkpoint: Checkpoint, number: int, scorer: Scorer
+) -> tuple[Generation, dict[str, object]]:
+    """A generation, and what the checkpoint must keep for the next."""
+    if checkpoint.settings.is_steady:
+        generation, search = run_slice(checkpoint.settings, number, checkpoint.search, scorer)
+        return generation, {"search": search}
+    generation = run_generation(checkpoint.settings, number, checkpoint.parents, scorer)
+    return generation, {"parents": generation.population}
+
+
 def _finish(
     directory: RunDirectory,
     checkpoint: Checkpoint,
@@ -220,6 +231,9 @@ def _with_generations(checkpoint: Checkpoint, generations: int, path: Path) -> C
     if generations <= done:
         raise InputError(f"{path}: {done} generations are done; ask for a total of more than that")
     kept = done - (checkpoint.ending is not None)
+    if settings.sampling == "incremental" and kept:
+        _LOG.warning("Incremental sampling rises over the whole of a run, so this one starts anew.")
+        checkpoint, kept = checkpoint.model_copy(update={"search": None, "archive": []}), 0
     history, timings = checkpoint.history[:kept], checkpoint.timings[:kept]
     changes = {"settings": settings, "history": history, "timings": timings, "ending": None}
     return checkpoint.model_copy(update=changes)
