@@ -78,7 +78,7 @@ def decode(data: bytes, source: object, encoding: str | None = None) -> Decoded:
         text = data.decode(known or "UTF-8")
     except UnicodeDecodeError as error:
         if known:
-            line = data[: error.start].decode(known, "replace").count("\n") + 1
+            line = data.count(b"\n", 0, error.start) + 1
             raise InputError(
                 f"{source}, line {line}: not {known} text; save the file as UTF-8"
             ) from None

@@ -40,7 +40,9 @@ def open_country(
     pairs = [spot for spot in ([depot] if depot else spots) if not isinstance(spot, str)]
     origin = pairs[0] if depot else middle(pairs)
     where = (
-        "the depot" if depot else "the middle of the orders; it is the depot, for want of --depot"
+        "the depot"
+        if depot
+        else "the middle of the orders, which is the depot unless --depot sets another"
     )
     grid.note(f"places are km east and north of {origin[0]},{origin[1]}, {where}.")
     return Geography(Atlas(Projection(origin)), [style], (0.0, 0.0))

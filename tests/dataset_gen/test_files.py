@@ -40,6 +40,7 @@ def test_a_mark_overrules_the_stated_encoding():
         (b"\x89PNG\r\n\x1a\n\x01\x02", None, "not a text file"),
         (bytes(100), None, "not a text file"),
         (b"a", "klingon", "unknown encoding 'klingon'"),
+        (b"\xe9", "idna", "not idna text"),
         (b"a", "hex", "unknown encoding 'hex'"),
     ],
 )
