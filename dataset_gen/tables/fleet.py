@@ -28,6 +28,8 @@ FIELDS: Fields = {
     "capacity": "load",
 }
 
+# For these two, a name that the user gives is the one in the table of orders.
+_AS_IN_ORDERS: Fields = {"id": "other", "date": "other"}
 _MAX_ROSTER = 100 * MAX_VEHICLES  # Vehicles on all days together.
 
 
@@ -45,12 +47,12 @@ class FleetTable:
     def __init__(
         self, grids: Sequence[Grid], geography: Geography, usual: Usual, options: ImportOptions
     ) -> None:
-        header = find_header(grids, {**FIELDS, "id": "other"}, _mapping(options))
+        header = find_header(grids, {**FIELDS, **_AS_IN_ORDERS}, _mapping(options))
         self._geography, self._usual = geography, usual
         self._style = _style(header, geography.styles)
         ends = [end for end in ("start", "end") if _has_any(header, self._style.columns(end))]
         self._label = "vehicle" if "vehicle" in header.found else "id"
-        optional = [self._label, "count", "shift_start", "shift_end", "speed", "capacity"]
+        optional = [self._label, "count", "date", "shift_start", "shift_end", "speed", "capacity"]
         self.table = Table(header, self._style.columns(*ends), optional, options)
         self._shifts = Shifts(self.table, options.dates, usual.day)
         self._total = 0
@@ -123,7 +125,7 @@ def _has_any(header: Header, names: Sequence[str]) -> bool:
 
 
 def _style(header: Header, allowed: Sequence[Style]) -> Style:
-    if not set(header.found) - {"id"}:
+    if not header.found.keys() - _AS_IN_ORDERS.keys():
         raise InputError(
             f"{header.grid.source}: not a table of vehicles; give a header with some of vehicle, "
             "count, start_x, start_y, end_x, end_y, shift_start, shift_end, speed and capacity"

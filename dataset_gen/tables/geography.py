@@ -92,7 +92,7 @@ def _depot(drives: Drives, atlas: Atlas, options: ImportOptions) -> Place | None
 
 
 def _layout(names: Sequence[str], times: NDArray[np.float64], speed: float) -> list[Place]:
-    """Distinct points whose distances resemble the times: FastMap (Faloutsos and Lin, 1995)."""
+    """Distinct points whose distances resemble the times: each axis joins the farthest two."""
     order = np.argsort(np.array(names, dtype=object))
     squares = ((times + times.T)[np.ix_(order, order)] * (speed / HOUR / 2)) ** 2
     axes = []

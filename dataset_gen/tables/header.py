@@ -31,7 +31,7 @@ class Header:
     Attributes:
         index: The row's position among the grid's rows.
         fields: Our names for this kind of table, with what each column holds.
-        mapping: The user's titles for some of those names.
+        mapping: The user's titles for some of those names; "" leaves a column out.
         found: For each of our names that is there, the columns that bear it.
     """
 
@@ -60,7 +60,7 @@ class Header:
         """Refuse a header that lacks any of `names`, or a column that the user named."""
         place = f"{self.grid.source}, row {self.row.number}"
         for name, title in self.mapping.items():
-            if name not in self.found:
+            if title and name not in self.found:
                 there = ", ".join(filter(None, self.titles))
                 raise InputError(f"{place}: no column is named {shown(title)}; it has {there:.300}")
         if missing := [name for name in names if name not in self.found]:
@@ -106,7 +106,7 @@ def header_at(grid: Grid, index: int, fields: Fields, mapping: Mapping[str, str]
         if name := ours.get(_plain_name(text)):
             found.setdefault(name, []).append(column)
     for name, title in mapping.items():
-        if columns := _titled(texts, title):
+        if title and (columns := _titled(texts, title)):
             found[name] = columns
     return Header(grid, index, fields, mapping, found)
 

@@ -32,7 +32,7 @@ class ImportOptions:
         capacity: The most load that a vehicle carries; no limit.
         fleet: A table of vehicles, in place of `vehicles`.
         travel_times: A table of travel times, in place of straight lines.
-        columns: For each of our column names, the file's, where they differ.
+        columns: For each of our column names, the file's, or "" to leave it out.
         sheet: The sheet that holds the orders.
         encoding: That of text files without a byte-order mark, such as "cp1250".
         decimal: The decimal mark, "point" or "comma".

@@ -74,7 +74,7 @@ class OrderTable:
         rows: dict[str, int] = {}
         for order, row in entries:
             if order.id and (first := rows.setdefault(order.id, row.number)) != row.number:
-                cause = f"row {first} has the id {shown(order.id)} too; remove or rename one"
+                cause = f"row {first} has the id {shown(order.id)} too; rename one"
                 raise self.table.error(row, "id", cause)
         return sorted(entries, key=self._rank)
 

@@ -51,7 +51,7 @@ def style_in(header: Header, prefixes: Sequence[str], allowed: Sequence[Style]) 
     def support(style: Style) -> tuple[bool, float]:
         names = style.columns(*prefixes)
         there = sum(name in header.found for name in names)
-        return any(name in header.mapping for name in names), there / len(names)
+        return any(map(header.mapping.get, names)), there / len(names)
 
     return max(allowed, key=support)
 

@@ -7,7 +7,7 @@ from dataset_gen.tables.days import Day
 from dataset_gen.tables.grid import Row
 from dataset_gen.tables.moments import DAY, Moment, parse_moment
 from dataset_gen.tables.table import Table
-from dataset_gen.tables.times import Times, Zone
+from dataset_gen.tables.times import Times, Zone, date_in
 from dataset_gen.tables.timetable import Kind
 
 _LONGEST_NIGHT_SHIFT = 16 * HOUR
@@ -21,10 +21,10 @@ class Shifts:
 
     def __init__(self, table: Table, order: str | None, usual_end: int) -> None:
         self._table, self._usual_end = table, usual_end
-        self._times = Times(table, _WHEN_EMPTY, order)
+        self._times = Times(table, [*_WHEN_EMPTY, "date"], order)
         self._by_date: dict[int | None, list[Row]] = {}
         for row in table.grid.rows:
-            written = (parse_moment(table.cell(row, name)) for name in _WHEN_EMPTY)
+            written = (parse_moment(table.cell(row, name)) for name in ("date", *_WHEN_EMPTY))
             dates = (self._times.midnight(each) // DAY for each in written if each and each.date)
             self._by_date.setdefault(next(dates, None), []).append(row)
 
@@ -33,6 +33,8 @@ class Shifts:
         last = max((times.delivery_close.utc for times in day.orders.values()), default=0)
         shifts = {}
         for row in self._near(day, kind):
+            if not self._is_for(row, day, kind):
+                continue
             start, end = (self._written(row, name, kind) for name in _WHEN_EMPTY)
             begins = self._since_zero(start, 0, day, zone)
             ends = self._since_zero(end, self._usual_end, day, zone)
@@ -53,6 +55,14 @@ class Shifts:
             return self._table.grid.rows
         dates = range(day.dawn // DAY - 1, day.dusk // DAY + 2)
         return [row for date in (None, *dates) for row in self._by_date.get(date, ())]
+
+    def _is_for(self, row: Row, day: Day, kind: Kind) -> bool:
+        """Whether the row's `date`, if it has one, is the day's."""
+        if not self._table.gives(row, "date", "every day"):
+            return True
+        if kind is not Kind.DATE:
+            raise self._table.error(row, "date", "the orders have no dates; remove this column")
+        return self._times.midnight(date_in(self._table, row)) == day.zero.local // DAY * DAY
 
     def _written(self, row: Row, name: str, kind: Kind) -> _Written:
         if not self._table.gives(row, name, _WHEN_EMPTY[name]):

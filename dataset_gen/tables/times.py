@@ -136,6 +136,14 @@ def _date_order(table: Table, cells: dict[str, tuple[Row, str]], given: str | No
     return possible[0]
 
 
+def date_in(table: Table, row: Row) -> Moment:
+    """The cell in the column `date`."""
+    cell = table.cell(row, "date")
+    if not (day := parse_moment(cell)) or not day.date or day.clock:
+        raise table.error(row, "date", unreadable(cell, "a date, such as 2024-03-01"))
+    return day
+
+
 def minutes(table: Table, row: Row, name: str) -> int:
     """A number of minutes, in ms."""
     return round(table.number(row, name, 0, MAX_TIME / MINUTE) * MINUTE)

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from dataset_gen.files import InputError
 from dataset_gen.limits import HOUR, shown
-from dataset_gen.tables.grid import Row, text_of, unreadable
+from dataset_gen.tables.grid import Row, text_of
 from dataset_gen.tables.moments import DAY, Moment, parse_moment
 from dataset_gen.tables.table import Table
-from dataset_gen.tables.times import Instant, Times, Zone
+from dataset_gen.tables.times import Instant, Times, Zone, date_in
 
 NAMES = ("announce", "pickup_open", "pickup_close", "delivery_open", "delivery_close")
 LONGEST_NIGHT = 12 * HOUR  # A clock time passes midnight only if it then follows within this.
@@ -87,10 +87,8 @@ class Timetable:
             lacks_date = name == "announce" and not value.date and not self.in_minutes
         if not (lacks_date and self._adds_dates):
             return value
-        cell = self._table.cell(row, "date")
-        if not (day := parse_moment(cell)) or not day.date or day.clock:
-            raise self._table.error(row, "date", unreadable(cell, "a date, such as 2024-03-01"))
-        return Moment(day.date, value if isinstance(value, int) else value.clock)
+        clock = value if isinstance(value, int) else value.clock
+        return Moment(date_in(self._table, row).date, clock)
 
     def _check_kind(self, row: Row, name: str, value: int | Moment) -> None:
         if isinstance(value, int):

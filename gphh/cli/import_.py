@@ -98,8 +98,8 @@ def _mapping(pairs: list[str]) -> dict[str, str]:
 
     mapping: dict[str, str] = {}
     for pair in pairs:
-        ours, _, theirs = (part.strip() for part in pair.partition("="))
-        if not theirs:
+        ours, equals, theirs = (part.strip() for part in pair.partition("="))
+        if not equals:
             raise InputError(
                 f"--column: write OURS=YOURS, as in announce=created, not {pair!r:.80}"
             )

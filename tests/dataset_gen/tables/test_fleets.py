@@ -50,6 +50,8 @@ def test_a_dated_shift_serves_its_own_day():
     ]
     with pytest.raises(InputError, match="no vehicle works on 2024-03-02"):
         imported(log, fleet=fleet.rsplit("\n", 1)[0])
+    roster = "date,shift_start,shift_end\n2024-03-02,9:00,11:00\n2024-03-01,8:00,12:00"
+    assert imported(log, fleet=roster).scenarios == imported(log, fleet=fleet).scenarios
 
 
 @pytest.mark.parametrize(

@@ -44,6 +44,11 @@ def test_optional_columns():
     assert "not used: colour" in notes(table)
 
 
+def test_a_column_with_one_of_our_names_can_be_left_out():
+    table = lines(f"{HEADER},service,", f"{ROW},express,")
+    assert scenario(table, columns={"service": ""}).orders == (ORDER,)
+
+
 def test_other_names_and_units():
     header = (
         "Made (s),pickup_x_m,PickupY [mi],x,pickup_close (h),delivery_x,delivery_y,delivery_close"
