@@ -35,7 +35,8 @@ def read_settings(path):
 def test_file_size(file, read):
     with file.open("wb") as sparse:
         sparse.truncate(MAX_FILE_BYTES + 1)
-    with pytest.raises(InputError, match="larger than the limit of 400 MB"):
+    limit = 20 if read in (load_policies, read_settings) else 400
+    with pytest.raises(InputError, match=f"larger than the limit of {limit} MB"):
         read(file)
 
 

@@ -67,7 +67,8 @@ def test_the_tuning_experiment_sets_two_weights_side_by_side():
     ("old", "new", "message"),
     [
         ("[1, 2]", "[1, 1]", "seeds: must be different"),
-        ("seeds", "seed", "'seeds' is missing"),
+        ("seeds = [1, 2]", "", "'seeds' is missing"),
+        ("seeds", "seed", "unknown key 'seed'; did you mean 'seeds'"),
         ("setups.plain", 'setups."../up"', "names a folder"),
         ("setups.plain", "setups.URGENT", "differ only in case"),
         ("class =", "seed = 3\nclass =", "list the seeds"),
