@@ -38,6 +38,9 @@ class TravelTimes:
         """The time in ms."""
         return float(self.times[self.row(origin), self.row(destination)])
 
+    def __contains__(self, place: object) -> bool:
+        return place in self._rows
+
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, TravelTimes):
             return NotImplemented

@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from gphh.analysis.inference import Comparison
     from gphh.analysis.pictures import plot_routes, plot_scenario, plot_timeline, write_replay
     from gphh.compute import Compute, write_certificates
+    from gphh.dispatch.dispatcher import Dispatcher
+    from gphh.dispatch.updates import Route, Update, Visit
     from gphh.errors import ClusterError, InputError
     from gphh.evolve.estimate import Estimate, estimate_experiment
     from gphh.evolve.experiment import Experiment, resume_experiment, run_experiment
@@ -21,6 +23,7 @@ if TYPE_CHECKING:
     from gphh.evolve.training import Progress, load_run, resume, train
     from gphh.fleet.champion_file import save_policy
     from gphh.fleet.conditions import Conditions, RealTime
+    from gphh.fleet.given_routes import RouteCost, cost_routes
     from gphh.fleet.policy import Policy
     from gphh.fleet.policy_files import load_policies, load_policy
     from gphh.fleet.result import Result
@@ -41,6 +44,8 @@ _MODULES = {
     "analysis.inference": ("Comparison",),
     "analysis.pictures": ("plot_routes", "plot_scenario", "plot_timeline", "write_replay"),
     "compute": ("Compute", "write_certificates"),
+    "dispatch.dispatcher": ("Dispatcher",),
+    "dispatch.updates": ("Route", "Update", "Visit"),
     "errors": ("ClusterError", "InputError"),
     "evolve.estimate": ("Estimate", "estimate_experiment"),
     "evolve.experiment": ("Experiment", "resume_experiment", "run_experiment"),
@@ -49,6 +54,7 @@ _MODULES = {
     "evolve.training": ("Progress", "load_run", "resume", "train"),
     "fleet.champion_file": ("save_policy",),
     "fleet.conditions": ("Conditions", "RealTime"),
+    "fleet.given_routes": ("RouteCost", "cost_routes"),
     "fleet.policy": ("Policy",),
     "fleet.policy_files": ("load_policies", "load_policy"),
     "fleet.result": ("Result",),
@@ -69,6 +75,7 @@ __all__ = [
     "Comparison",
     "Compute",
     "Conditions",
+    "Dispatcher",
     "Estimate",
     "Experiment",
     "Explanation",
@@ -79,13 +86,18 @@ __all__ = [
     "RealTime",
     "Report",
     "Result",
+    "Route",
+    "RouteCost",
     "Rules",
     "Run",
     "Settings",
+    "Update",
+    "Visit",
     "WorkerCheck",
     "check_cluster",
     "check_trace",
     "compare",
+    "cost_routes",
     "estimate_experiment",
     "evaluate",
     "explain",

@@ -7,6 +7,8 @@ import typer
 from gphh.cli import (
     cluster,
     compare,
+    cost,
+    dispatch,
     experiment,
     explain,
     export,
@@ -37,6 +39,8 @@ for _command in (
     inspect.inspect,
     simulate.simulate,
     compare.compare,
+    cost.cost,
+    dispatch.dispatch,
     explain.explain,
     export.export,
     plot.plot,

@@ -66,11 +66,13 @@ def build_world(
 
 
 def empty_routes(vehicles: int, orders: int) -> NDArray[Any]:
-    """Any vehicle may get every stop; memory that no route reaches is never touched.
+    """Any vehicle may get every stop; memory that no route reaches is never touched."""
+    return np.zeros((vehicles + 1, route_width(orders)), layout.VISIT)
 
-    Beyond the stops come the vehicle's own place, the depot, and spares for vectors to run into.
-    """
-    return np.zeros((vehicles + 1, 2 * orders + 2 + POSITIONS), layout.VISIT)
+
+def route_width(orders: int) -> int:
+    """Beyond the stops come the vehicle's own place, the depot, and spares for vectors."""
+    return 2 * orders + 2 + POSITIONS
 
 
 def registers_for(library: Library) -> NDArray[np.float64]:

@@ -102,7 +102,7 @@ def test_with_a_matrix_a_vehicle_on_its_way_home_gets_there_first():
 
 
 @pytest.mark.parametrize("matrix", [False, True])
-@pytest.mark.parametrize("policy", ["champion", "central-30", "solver-auction-2"])
+@pytest.mark.parametrize("policy", ["champion", "central:30", "solver-auction:2"])
 def test_real_time_and_the_solvers_keep_to_the_capacities(policy, matrix):
     for seed, latency in enumerate([0.0, 200.0, 60_000.0]):
         scenario = mixed_day(seed, matrix=matrix)

@@ -1,0 +1,1 @@
+"""Steer a real fleet with the simulator's own steps."""

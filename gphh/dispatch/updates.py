@@ -1,0 +1,45 @@
+"""What a dispatcher answers. Times are milliseconds from the start of the day."""
+
+from typing import Literal, NamedTuple, TypeAlias
+
+Kind: TypeAlias = Literal["pickup", "delivery"]
+VehicleId: TypeAlias = str | int  # Its id or, if it has none, its number from 0.
+
+
+class Visit(NamedTuple):
+    """A stop in a route, with the planned start and end of its service."""
+
+    order: str
+    stop: Kind
+    x: float
+    y: float
+    start: int
+    end: int
+
+
+class Route(NamedTuple):
+    """All that a vehicle has left to do.
+
+    Attributes:
+        leave: When it should set off for its first stop or, with none, for the end of its shift.
+    """
+
+    vehicle: VehicleId
+    leave: int
+    stops: tuple[Visit, ...]
+
+
+class Update(NamedTuple):
+    """What one event has changed.
+
+    Attributes:
+        time: The dispatcher's clock.
+        assignments: The vehicle of each order that is new or has moved.
+        routes: Those that have changed. Each replaces the vehicle's last.
+        wake: When orders will next be traded, which takes an event or a tick; None for never.
+    """
+
+    time: int
+    assignments: dict[str, VehicleId]
+    routes: tuple[Route, ...]
+    wake: int | None
