@@ -8,6 +8,7 @@ from dataset_gen.instances import read_instance, read_routes
 from dataset_gen.measures import dynamism, urgency
 from dataset_gen.scenario import Order, Scenario, Stop
 from dataset_gen.storage import read_scenario, read_scenarios, write_scenario
+from dataset_gen.tables.writing import write_orders
 from dataset_gen.travel_times import TravelTimes
 from dataset_gen.vehicles import Vehicle
 
@@ -28,5 +29,6 @@ __all__ = [
     "read_scenario",
     "read_scenarios",
     "urgency",
+    "write_orders",
     "write_scenario",
 ]

@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from dataset_gen.tables.options import ImportOptions
     from gphh.analysis.checker import check_trace
     from gphh.analysis.convergence import plot_convergence
     from gphh.analysis.inference import Comparison
@@ -37,6 +38,8 @@ if TYPE_CHECKING:
     from gphh.jobs.evaluation import evaluate
     from gphh.jobs.explanation import Explanation, explain
     from gphh.jobs.generation import generate_files
+    from gphh.jobs.importing import Imported, import_file
+    from gphh.jobs.inspection import Inspection, inspect_scenario
 
 _MODULES = {
     "analysis.checker": ("check_trace",),
@@ -68,6 +71,8 @@ _MODULES = {
     "jobs.evaluation": ("evaluate",),
     "jobs.explanation": ("Explanation", "explain"),
     "jobs.generation": ("generate_files",),
+    "jobs.importing": ("ImportOptions", "Imported", "import_file"),
+    "jobs.inspection": ("Inspection", "inspect_scenario"),
 }
 
 __all__ = [
@@ -80,7 +85,10 @@ __all__ = [
     "Experiment",
     "Explanation",
     "Heuristic",
+    "ImportOptions",
+    "Imported",
     "InputError",
+    "Inspection",
     "Policy",
     "Progress",
     "RealTime",
@@ -103,6 +111,8 @@ __all__ = [
     "explain",
     "export",
     "generate_files",
+    "import_file",
+    "inspect_scenario",
     "load_policies",
     "load_policy",
     "load_run",

@@ -5,6 +5,7 @@ import gc
 import typer
 
 from gphh.cli import (
+    adapt,
     cluster,
     compare,
     cost,
@@ -41,6 +42,7 @@ for _command in (
     compare.compare,
     cost.cost,
     dispatch.dispatch,
+    adapt.adapt,
     explain.explain,
     export.export,
     plot.plot,

@@ -2,8 +2,15 @@
 
 from typer import Typer
 
-from gphh.cli.solve import pickup, stock
+from gphh.cli.solve import diagnosis, harvest, inventory, pickup, steiner, stock
 
 app = Typer(help="Solve a problem from the companion papers.", no_args_is_help=True)
-for _command in (pickup.pickup, stock.stock):
+for _command in (
+    steiner.steiner,
+    diagnosis.diagnosis,
+    harvest.harvest,
+    inventory.inventory,
+    pickup.pickup,
+    stock.stock,
+):
     app.command()(_command)

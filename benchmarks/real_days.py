@@ -1,0 +1,87 @@
+"""Champions that are trained on published days, against the baselines.
+
+    python -m benchmarks.real_days gendreau DATA/gendreau OUT
+    python -m benchmarks.real_days grubhub DATA/grubhub OUT
+
+Runs are kept in OUT, and one that is finished there is not trained again.
+"""
+
+import sys
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+import gphh
+from dataset_gen import read_scenario
+
+# The `best` preset on a small budget, since a day under its rules takes up to 0.2 s.
+SMALL: dict[str, Any] = {
+    "population": 30,
+    "generations": 4,
+    "scenarios": 8,
+    "test_scenarios": 20,
+    "route_limit": 60,
+    "racing": {"first_round": 2, "finalists": 3},
+    "refinement": {"archive": False, "tuning_rounds": 10, "scenarios": 16},
+}
+ONE_CORE, UNCUT = gphh.Compute(workers=1), gphh.Conditions(cut=False)
+
+
+def trained(out: Path, preset: str, **settings: Any) -> gphh.Policy:
+    if out.exists():
+        return gphh.resume(out, compute=ONE_CORE).champion
+    return gphh.train(gphh.load_settings(preset, **settings), out, compute=ONE_CORE).champion
+
+
+def under(policy: gphh.Policy, **changes: Any) -> gphh.Policy:
+    return replace(policy, rules=policy.rules.model_copy(update=changes))
+
+
+def gendreau(data: Path, out: Path) -> None:
+    """Each class's days 1 and 2 train the champion for its days 3 to 5, and the other way round."""
+    published = pd.read_csv(data / "published_best.csv", index_col="instance")["cost"]
+    rows = []
+    for kind in ("240_24", "240_33", "450_24"):
+        for halves in (("12", "345"), ("345", "12")):
+            training, test = ([f"req_rapide_{n}_{kind}" for n in half] for half in halves)
+            days = {"path": str(data), "training": training, "validation": [], "test": test}
+            folder = out / f"{kind}-from-{halves[0]}"
+            champion = trained(folder, "best", days=days, rules={"offer_every": 10}, **SMALL)
+            print(folder.name, champion.heuristic, champion.rules)
+            policies = {name: gphh.load_policy(name) for name in ("insertion", "central")}
+            rows += [
+                (lateness, kind, name, label, result.cost)
+                for name in test
+                for lateness in ("end", "start")
+                for label, policy in (policies | {"trained": champion}).items()
+                for day in [read_scenario(data / name)]
+                for result in [
+                    gphh.simulate(under(policy, lateness_at=lateness), day, conditions=UNCUT)
+                ]
+            ]
+    costs = pd.DataFrame(rows, columns=["lateness", "class", "instance", "policy", "cost"])
+    table = costs.pivot_table("cost", ["class", "instance"], ["lateness", "policy"])
+    table["published", ""] = published[table.index.get_level_values("instance")].to_numpy()
+    print(table.round(0), table.groupby("class").mean().round(0), sep="\n\n")
+
+
+def grubhub(data: Path, out: Path) -> None:
+    """Train on days drawn from the half sample, and run the full day."""
+    days, full = {"path": str(data / "0o50t100s1p100")}, data / "0o100t100s1p100"
+    insertion = gphh.load_policy("insertion")
+    policies = [
+        insertion,
+        trained(out / "original", "quick", days=days, population=200, generations=10, scenarios=16),
+        replace(insertion, name="insertion, improved", rules=gphh.Rules.named("improved")),
+        gphh.load_policy("champion"),
+        trained(out / "improved", "best", days=days, **SMALL),
+    ]
+    results = gphh.evaluate(policies, full, conditions=UNCUT, compute=ONE_CORE)
+    print(results[["policy", "cost", "travel_time", "tardiness", "over_time"]].round(0))
+
+
+if __name__ == "__main__":
+    pd.set_option("display.width", 200, "display.max_columns", None)
+    {"gendreau": gendreau, "grubhub": grubhub}[sys.argv[1]](*map(Path, sys.argv[2:]))
