@@ -10,7 +10,6 @@ import pandas as pd
 
 from dataset_gen.limits import Place
 from dataset_gen.scenario import Order, Scenario, Stop
-from dataset_gen.travel_times import TravelTimes
 from dataset_gen.vehicles import Vehicle
 from gphh.errors import InputError
 
@@ -88,6 +87,8 @@ def check_trace(
     travel = tardiness = over_time = 0.0
     for index, vehicle in enumerate(scenario.all_vehicles()):
         events = sorted(by_vehicle[index], key=lambda event: event.turn)
+        if scenario.travel_times is not None:
+            events = list(_whole_legs(scenario, vehicle, events))
         for find in _movement_problems, _load_problems:
             problems += (f"vehicle {index} {text}" for text in find(scenario, vehicle, events))
         travel += sum(_driving_time(scenario, vehicle, e.origin, e.destination) for e in events)
@@ -120,21 +121,36 @@ def _flaw(scenario: Scenario, event: _Event) -> str | None:
         return f"there is no vehicle {event.vehicle}"
     if event.kind != "drive" and event.order not in range(len(scenario.orders)):
         return f"there is no order {event.order}"
-    if event.kind not in _MESSAGES and scenario.travel_times is not None:
-        return _off_the_matrix(scenario.travel_times, event)
     return None
 
 
-def _off_the_matrix(matrix: TravelTimes, event: _Event) -> str | None:
-    for place in event.origin, event.destination:
-        try:
-            matrix.row(place)
-        except InputError:
-            return (
-                f"the {event.kind} touches {_place(place)}, which is not in the matrix of travel "
-                "times; a vehicle cannot stop or turn between two places"
-            )
-    return None
+def _whole_legs(scenario: Scenario, vehicle: Vehicle, events: list[_Event]) -> Iterator[_Event]:
+    """The events, with each leg of a matrix in one piece. A change of route splits its drive."""
+    runs: list[list[_Event]] = []
+    for event in events:
+        if runs and _carries_on(runs[-1], event):
+            runs[-1].append(event)
+        else:
+            runs.append([event])
+    for run in runs:
+        leg = run[0]._replace(end=run[-1].end, to_x=run[-1].to_x, to_y=run[-1].to_y)
+        # Two legs may lie in line by chance. They meet at a place, and take their own time.
+        if all(_is_known(scenario, each.destination) for each in run):
+            needed = _driving_time(scenario, vehicle, leg.origin, leg.destination)
+            if abs(leg.end - leg.start - needed) > len(run):  # Each piece is rounded up to a ms.
+                yield from run
+                continue
+        yield leg
+
+
+def _carries_on(run: list[_Event], event: _Event) -> bool:
+    """Whether the event drives straight on, without a pause, from where these drives end."""
+    first, last = run[0], run[-1]
+    if not last.kind == event.kind == "drive" or abs(event.start - last.end) > 1:
+        return False
+    by_way_of = math.dist(first.origin, event.origin) + math.dist(event.origin, event.destination)
+    detour = by_way_of - math.dist(first.origin, event.destination)
+    return last.destination == event.origin and detour <= _NEAR_KM
 
 
 def _movement_problems(scenario: Scenario, vehicle: Vehicle, events: list[_Event]) -> Iterator[str]:
@@ -145,6 +161,11 @@ def _movement_problems(scenario: Scenario, vehicle: Vehicle, events: list[_Event
             yield f"starts a {event.kind} {when}, before its shift begins at {_time(on_duty)}"
         if event.start < free_at - _NEAR_MS:
             yield f"starts a {event.kind} {when}, but is busy until {_time(free_at)}"
+        if not _is_known(scenario, event.destination):
+            yield (
+                f"stops or turns at {_place(event.destination)} {when}, "
+                "which is not in the matrix of travel times"
+            )
         if _apart(scenario, place, event.origin):
             yield f"jumps from {_place(place)} to {_place(event.origin)} {when}"
         needed = _driving_time(scenario, vehicle, event.origin, event.destination)
@@ -209,6 +230,8 @@ def _stop(order: Order, event: _Event) -> Stop:
 def _driving_time(scenario: Scenario, vehicle: Vehicle, origin: Place, destination: Place) -> float:
     if scenario.travel_times is None:
         return math.dist(origin, destination) / vehicle.speed * _HOUR
+    if not (_is_known(scenario, origin) and _is_known(scenario, destination)):
+        return 0.0  # It has no time, and is reported as a problem.
     return scenario.travel_times.between(origin, destination) * scenario.speed / vehicle.speed
 
 
@@ -216,7 +239,17 @@ def _apart(scenario: Scenario, origin: Place, destination: Place) -> bool:
     """Whether it takes a drive. In a matrix, near places may be far apart, and far ones not."""
     if scenario.travel_times is None:
         return math.dist(origin, destination) > _NEAR_KM
+    if not (_is_known(scenario, origin) and _is_known(scenario, destination)):
+        return origin != destination
     return scenario.travel_times.between(origin, destination) > 0
+
+
+def _is_known(scenario: Scenario, place: Place) -> bool:
+    """Whether a vehicle can be there: anywhere on a plane, but only at a matrix's own places."""
+    try:
+        return scenario.travel_times is None or scenario.travel_times.row(place) >= 0
+    except InputError:
+        return False
 
 
 def _time(ms: float) -> str:

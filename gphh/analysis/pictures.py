@@ -56,7 +56,9 @@ def plot_scenario(scenario: Scenario) -> Figure:
     for index, (kind, (marker, shade)) in enumerate(STOP_STYLES.items()):
         area.scatter(*places[:, index].T, s=size, marker=marker, color=shade, linewidths=0)
         stops = [getattr(order, kind) for order in orders]
-        _bars(windows, rows, [s.open for s in stops], [s.close for s in stops], shade)
+        opens, closes = [stop.open for stop in stops], [stop.close for stop in stops]
+        # One above the other, as the two windows may overlap.
+        _bars(windows, rows + 0.45 * (index - 0.5), opens, closes, shade, height=0.45)
         entries.append((_key(marker, shade), kind))
     announced = [order.announce / HOUR for order in orders]
     windows.scatter(announced, rows, s=size / 4, color=INK, linewidths=0, zorder=3)
@@ -177,7 +179,7 @@ def _starts(axes: Axes, places: Floats, size: float) -> Any:
     return axes.scatter(x, y, s=size, marker="s", fc="none", ec=INK, lw=0.8, zorder=4)
 
 
-def _bars(axes: Axes, rows: Any, starts: Any, ends: Any, shade: str, height: float = 0.8) -> None:
+def _bars(axes: Axes, rows: Any, starts: Any, ends: Any, shade: str, height: float) -> None:
     """Horizontal bars between times in ms, as one artist however many there are."""
     left, right = np.asarray(starts, float) / HOUR, np.asarray(ends, float) / HOUR
     low, high = np.asarray(rows, float) - height / 2, np.asarray(rows, float) + height / 2

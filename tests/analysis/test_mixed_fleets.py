@@ -8,11 +8,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import gphh
 from dataset_gen import TravelTimes, Vehicle
 from dataset_gen.limits import MINUTE as M
 from gphh.analysis.checker import check_trace
 from gphh.analysis.geometry import Motion, map_square
 from gphh.analysis.pictures import plot_routes, plot_scenario, plot_timeline, write_replay
+from tests.samples import mixed_day
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -100,9 +102,42 @@ def test_with_a_matrix_only_a_leg_of_no_time_needs_no_drive(mixed, run):
     assert "jumps from (3, 4) to (3, 0)" in check_trace(with_matrix(mixed), run).problems[0]
 
 
-def test_with_a_matrix_a_vehicle_cannot_turn_in_mid_leg(mixed, run):
-    run.loc["out 1", "to_y"] = 1
-    assert "(0, 1), which is not in the matrix" in check_trace(with_matrix(mixed), run).problems[0]
+def split(run, corner, reached, left):
+    """Vehicle 1's first drive, from (0, -1) to (0, 2) in minutes 11 to 14, in two pieces."""
+    run.loc["on 1"] = run.loc["out 1"]
+    run.loc["out 1", ["to_x", "to_y", "end"]] = *corner, reached * M
+    run.loc["on 1", ["x", "y", "start"]] = *corner, left * M
+    return run
+
+
+@pytest.mark.parametrize("corner", [(0, 1), (0, 0)], ids=["anywhere", "past a place"])
+def test_the_pieces_of_a_leg_count_as_one(mixed, run, corner):
+    scenario = with_matrix(mixed, [((0, -1), (0, 2), 4.5), ((0, -1), (0, 0), 99)])
+    checked = check_trace(scenario, split(run, corner, 12, 12))
+    assert checked.problems == ()
+    assert checked.travel_time == pytest.approx(12 + 7.5 / 1.5)
+
+
+def test_two_legs_in_line_count_as_two(mixed, run):
+    scenario = with_matrix(mixed, [((0, -1), (0, 2), 99)])
+    assert check_trace(scenario, split(run, (0, 0), 12, 12)).problems == ()
+
+
+@pytest.mark.parametrize(("corner", "left"), [((1, 1), 12), ((0, 1), 13)], ids=["turn", "pause"])
+def test_with_a_matrix_a_vehicle_cannot_turn_or_stop_in_mid_leg(mixed, run, corner, left):
+    (problem,) = check_trace(with_matrix(mixed), split(run, corner, 12, left)).problems
+    assert problem.startswith(f"vehicle 1 stops or turns at {corner}")
+
+
+@pytest.mark.parametrize("matrix", [False, True])
+@pytest.mark.parametrize("policy", ["insertion", "champion"])
+def test_the_simulator_passes_at_the_same_cost(policy, matrix):
+    uncut = gphh.Conditions(cut=False)
+    for seed in range(3):
+        day = mixed_day(seed, matrix=matrix)
+        checked = check_trace(day, gphh.trace(policy, day, conditions=uncut))
+        assert checked.problems == ()
+        assert checked.cost == pytest.approx(gphh.simulate(policy, day, conditions=uncut).cost)
 
 
 def test_the_map_and_the_motion_follow_each_vehicle(mixed, run):
