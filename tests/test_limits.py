@@ -1,4 +1,7 @@
-"""Each row of docs/limits.md: what is past the limit is refused, by a message that gives it."""
+"""What is past a limit of docs/limits.md is refused, by a message that gives the limit.
+
+Those of a workbook, a file of heuristics and the dispatcher are tested beside their readers.
+"""
 
 import json
 from dataclasses import replace
@@ -13,6 +16,7 @@ from dataset_gen.scen_writer import encode
 from dataset_gen.tables.reading import read_grids
 from gphh.evolve.settings import load_settings
 from gphh.fleet.policy_files import load_policies
+from gphh.jobs.importing import import_file
 
 INSTANCES = Path(__file__).parent / "dataset_gen" / "instances" / "data"
 STOP = Stop(0, 0, 0, 1, 0)
@@ -114,6 +118,19 @@ def test_a_file_past_a_limit_is_refused(file, read, text, message):
     file.write_text(text())
     with pytest.raises(InputError, match=message):
         read(file)
+
+
+def test_a_log_past_its_limits_is_refused(file, monkeypatch):
+    stop = "{0}_lat,{0}_lon,{0}_open,{0}_close"
+    header = f"announce,{stop.format('pickup')},{stop.format('delivery')}\n"
+    row = "{0} 09:00,51,4,{0} 09:00,{0} 10:00,{1},4,{0} 09:00,{0} 11:00\n"
+    file.write_text(header + row.format("2024-01-01", -51))
+    with pytest.raises(InputError, match="reaches 3,000 km"):
+        import_file(file)
+    monkeypatch.setattr("dataset_gen.tables.log.MAX_DAYS", 1)
+    file.write_text(header + row.format("2024-01-01", 51) + row.format("2024-01-02", 51))
+    with pytest.raises(InputError, match="2 days; the limit is 1"):
+        import_file(file)
 
 
 def test_a_tree_may_be_as_deep_as_it_is_large(file):
