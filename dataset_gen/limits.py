@@ -22,7 +22,7 @@ MAX_SPEED = 10_000.0
 MAX_TIME = 365 * 24 * HOUR
 MAX_LOAD = 1e12
 MAX_LABEL = 200  # Characters.
-MAX_PLACES = 5_000  # In a matrix of travel times,
+MAX_PLACES = 5_400  # In a matrix of travel times,
 MAX_DRIVE = 7 * 24 * HOUR  # and its longest time.
 
 Place = tuple[float, float]

@@ -92,8 +92,8 @@ def town(old, new):
     [
         (read_scenario, lambda: scen_with(10_001, 1), "at most 10,000 vehicles"),
         (read_scenario, lambda: scen_with(25_001, 2), "1 to 25,000 orders"),
-        (read_scenario, lambda: json.dumps(DATA | matrix(5001, 0)), "1 to 5,000 places"),
-        (read_scenario, lambda: town("SIZE: 5", "SIZE: 5001"), "line 3: SIZE .* to 5,000"),
+        (read_scenario, lambda: json.dumps(DATA | matrix(5401, 0)), "1 to 5,400 places"),
+        (read_scenario, lambda: town("SIZE: 5", "SIZE: 5401"), "line 3: SIZE .* to 5,400"),
         (read_scenario, lambda: town("NODES", "A: b\n" * 100), "line 101: .* at most 100 lines"),
         (read_scenario, lambda: "1 1 1 1 1 1 1 1 1 1 1\n" * 25_001, "line 25001: .* 25,000 orders"),
         (read_scenario, lambda: "1 1 1\n" + "0 0 0 0 0 0 0 0 0\n" * 50_002, "25,000 orders"),
