@@ -17,6 +17,7 @@ from gphh.adapt.settings import AdaptSettings
 from gphh.adapt.store import Contest, Progress, Store, day_digest
 from gphh.compute import Compute, Pool
 from gphh.errors import InputError
+from gphh.evolve.breeding import heuristic_from
 from gphh.fleet.champion_file import read_champion, save_policy
 from gphh.fleet.policy import Policy, heuristic_of
 from gphh.fleet.policy_files import PolicyLike, load_policy
@@ -174,7 +175,7 @@ class _Fleet:
                 welch_p=outcome.p,
                 replaced=outcome.won,
                 champion=str(self._champion.heuristic),
-                challenger=str(Heuristic(tuple(best.split()))),
+                challenger=str(heuristic_from(best)),
             )
             held.append(contest)
         self._save(

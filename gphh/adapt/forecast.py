@@ -43,7 +43,7 @@ class Forecast:
         """Minus each tree's place in a race. Of equals, the smaller tree is ahead."""
         (programs, program_of), days = _distinct(genomes), self._days(seeds)
         scorer, settings = Scorer(self.pool), self.settings
-        sizes, least = [len(each.split()) for each in genomes], np.full(len(programs), MAX_SIZE)
+        sizes, least = list(map(breeding.size_of, genomes)), np.full(len(programs), MAX_SIZE)
         np.minimum.at(least, program_of, sizes)
 
         def trial(contenders: Indices, scenarios: slice) -> Scores:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import sys
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -11,6 +13,7 @@ from gphh.cli.options import with_compute
 from gphh.cli.terminal import plain
 
 if TYPE_CHECKING:
+    from dataset_gen import Scenario
     from gphh import Compute
     from gphh.adapt.store import Contest
 
@@ -20,12 +23,20 @@ def adapt(
     compute: Compute,
     champion: Annotated[Path, Argument(help="The champion file, which is replaced in place.")],
     scenarios: Annotated[
-        list[Path], Argument(metavar="SCENARIO...", help="Scenario files, or folders of them.")
+        list[Path],
+        Argument(
+            metavar="SCENARIO...",
+            help="Scenario files or folders of them, or - for orders on standard input.",
+        ),
     ],
     start: Annotated[
         str | None, Option(metavar="POLICY", help="The first champion, if the file is not there.")
     ] = None,
     follow: Annotated[bool, Option("--follow", help="Wait for new files until stopped.")] = False,
+    fleet: Annotated[
+        Path | None,
+        Option(metavar="SCENARIO", help="For orders: the vehicles, day and travel times."),
+    ] = None,
     config: Annotated[Path | None, Option(metavar="FILE", help="A TOML file of settings.")] = None,
     memory: Annotated[int | None, Option(help="The days in the model.  [default: 5]")] = None,
     generations: Annotated[int | None, Option(help="Bred after each day.  [default: 2]")] = None,
@@ -40,7 +51,6 @@ def adapt(
 ) -> None:
     """Follow a stream of days, and replace the champion when a challenger beats it."""
     from gphh.adapt.adapting import adapt_champion
-    from gphh.adapt.files import days_from_files
     from gphh.adapt.settings import AdaptSettings
     from gphh.validation import read_toml, validate
 
@@ -56,13 +66,29 @@ def adapt(
     changes = {name: value for name, value in given.items() if value is not None}
     source = "settings" if config is None else f"{config}{' with the options' * bool(changes)}"
     settings = validate(AdaptSettings, stored | changes, source)
-    days = days_from_files(scenarios, follow=follow)
+    days = _days(scenarios, follow, fleet)
     result = adapt_champion(
         champion, days, settings, start=start, compute=compute, on_contest=_print_contest
     )
     replaced = sum(contest.replaced for contest in result.contests)
     print(f"Days: {result.days}. Challenges: {len(result.contests)}. Replacements: {replaced}.")
     print(f"Champion in {plain(str(champion))}:\n{result.champion.heuristic}")
+
+
+def _days(scenarios: list[Path], follow: bool, fleet: Path | None) -> Iterator[Scenario]:
+    from dataset_gen import InputError, read_scenario
+    from gphh.adapt.files import days_from_files
+    from gphh.adapt.orders import days_from_orders
+
+    if Path("-") not in scenarios:
+        if fleet is not None:
+            raise InputError("--fleet is for orders on standard input; a scenario has its own")
+        return days_from_files(scenarios, follow=follow)
+    if len(scenarios) > 1 or follow:
+        raise InputError("- reads standard input to its end; give no other SCENARIO, nor --follow")
+    if fleet is None:
+        raise InputError("orders need a fleet; name a scenario that has yours with --fleet")
+    return days_from_orders(sys.stdin.buffer, read_scenario(fleet))
 
 
 def _print_contest(contest: Contest) -> None:

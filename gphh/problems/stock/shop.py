@@ -4,14 +4,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba.core.registry import cpu_target
-from numba.core.runtime import rtsys
 from numpy.typing import NDArray
 
 from gphh.jit import compiled
-
-# Code that takes arrays needs Numba's runtime, which loading from our cache does not start.
-rtsys.initialize(cpu_target.target_context)
 
 Floats = NDArray[np.float64]
 
@@ -90,6 +85,7 @@ def trade(
             customer += 1
 
 
+@compiled
 def gains(
     shop: Shop,
     dues: Floats,
@@ -103,23 +99,10 @@ def gains(
     Goods that are left before the last day count at cost, since the trade goes on.
     """
     result = np.empty((len(rules), len(dues)))
-    _fill_gains(result, shop, dues, rules, customers, until, is_cyclic)
-    return result
-
-
-@compiled
-def _fill_gains(
-    result: Floats,
-    shop: Shop,
-    dues: Floats,
-    rules: NDArray[np.void],
-    customers: Customers,
-    until: float,
-    is_cyclic: bool,
-) -> None:
     worth = UNIT_COST if until < END else 0.0
     for row, due in enumerate(dues):
         start = Shop(shop.time, shop.stock, 0.0, 0.0, 0.0, shop.coming, shop.ordered_at, due)
         for index in range(len(rules)):
             end = trade(start, rules[index], customers, row, until, is_cyclic)
             result[index, row] = end.profit + worth * (end.stock + end.coming)
+    return result
