@@ -4,7 +4,7 @@ import logging
 import math
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from statistics import fmean
 
@@ -61,14 +61,12 @@ def adapt_champion(
         raise InputError(f"{champion}: no such file; to make it, name a policy with --start")
     if path.is_dir() or not path.parent.is_dir():
         raise InputError(f"{champion}: name a champion file, in a folder that exists")
-    first = load_policy(start) if start is not None and not path.exists() else None
-    if first is None:
-        read_champion(path, path.name)  # Any other file is refused before a folder appears.
-    else:
-        heuristic_of(first)
+    # What cannot be a champion is refused before a folder appears.
+    first = read_champion(path, path.name) if start is None or path.exists() else load_policy(start)
+    heuristic_of(first)
     store = Store(path.with_name(f"{path.name}.adapt"))
     with locked(store.folder):
-        if first is not None and not path.exists():
+        if not path.exists():
             save_policy(first, path)
         with open_workers(compute, seconds=math.inf) as pool:
             fleet = _Fleet(path, store, iter(days), settings or AdaptSettings(), pool)
@@ -125,7 +123,12 @@ class _Fleet:
             None if progress.fitness is None else np.array(progress.fitness),
             progress.generation,
         )
-        loop = Settings(**settings.model_dump(include={field.name for field in fields(Settings)}))
+        loop = Settings(
+            scenarios=settings.scenarios,
+            generations=settings.generations,
+            confirmation=settings.confirmation,
+            alpha=settings.alpha,
+        )
         for state in anticipate(self, self, start, loop, seed=settings.seed, rank=self._rank):
             if self._adopt_file():
                 return False

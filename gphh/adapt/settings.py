@@ -31,7 +31,7 @@ class AdaptSettings(Model):
     seed: int = Field(default=1, ge=0, lt=2**63)
     memory: int = Field(default=5, ge=1, le=1000)
     generations: int = Field(default=2, ge=1, le=10_000)
-    population: int = Field(default=100, ge=2, le=100_000)
+    population: int = Field(default=100, ge=3, le=100_000)
     scenarios: int = Field(default=24, ge=1, le=10_000)
     confirmation: int = Field(default=200, ge=2, le=100_000)
     alpha: float = Field(default=0.05, ge=1e-12, le=0.5)

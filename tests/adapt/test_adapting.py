@@ -199,6 +199,13 @@ def test_a_champion_above_the_size_limit_still_has_children():
     assert any(45 < len(child.split()) < 81 for child in children)
 
 
+def test_the_least_population_can_be_bred(tmp_path):
+    with pytest.raises(ValueError, match="population"):
+        AdaptSettings(population=2, breeding={"elites": 0})
+    settings = AdaptSettings(population=3, breeding={"elites": 0}, scenarios=1, confirmation=2)
+    assert adapt(tmp_path, DAYS[:1], settings).days == 1
+
+
 def test_a_table_of_settings_is_completed_from_the_defaults():
     breeding = AdaptSettings(breeding={"elites": 1}).breeding
     assert breeding == AdaptSettings().breeding.model_copy(update={"elites": 1})
