@@ -4,16 +4,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
-from numba.core.registry import cpu_target
-from numba.core.runtime import rtsys
 from numpy.typing import NDArray
 
 from dataset_gen.limits import shown
 from gphh.errors import InputError
 from gphh.jit import compiled
-
-# Code that takes arrays needs Numba's runtime, which loading from our cache does not start.
-rtsys.initialize(cpu_target.target_context)
 
 Floats = NDArray[np.float64]
 Names = Iterable[str | int]  # Names, or numbers from 1.

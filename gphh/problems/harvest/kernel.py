@@ -1,15 +1,10 @@
 """The cost of schedules and their broken constraints, compiled."""
 
 import numpy as np
-from numba.core.registry import cpu_target
-from numba.core.runtime import rtsys
 from numpy.typing import NDArray
 
 from gphh.jit import compiled
 from gphh.problems.harvest.layout import Floats, Integers, Layout
-
-# Code that takes arrays needs Numba's runtime, which loading from our cache does not start.
-rtsys.initialize(cpu_target.target_context)
 
 
 @compiled
