@@ -1,7 +1,7 @@
 """Small changes to a heuristic."""
 
-from collections.abc import Iterable, Iterator
-from itertools import pairwise
+from collections.abc import Iterable
+from typing import NamedTuple
 
 from gphh.heuristic.expression import Heuristic, nodes
 from gphh.heuristic.graph import simplify
@@ -26,16 +26,37 @@ def with_terminal_fixed(heuristic: Heuristic, terminal: str, value: float) -> He
     return Heuristic(tuple(repr(value) if name == terminal else name for name in nodes(heuristic)))
 
 
+class Cut(NamedTuple):
+    """A function gives way to one of its arguments, or to 1."""
+
+    place: int  # Of the function, among the nodes.
+    argument: int | None
+
+
+def cuts(heuristic: Heuristic) -> dict[Heuristic, Cut]:
+    """Every simplified tree that results from one cut, with a cut that gives it."""
+    found: dict[Heuristic, Cut] = {}
+    for place, name in reversed(list(enumerate(nodes(heuristic)))):
+        for argument in (*range(ARITY[name]), None) if name in ARITY else ():
+            cut = Cut(place, argument)
+            found.setdefault(with_cuts(heuristic, [cut]), cut)
+    return found
+
+
+def with_cuts(heuristic: Heuristic, chosen: Iterable[Cut]) -> Heuristic:
+    """Simplified. Of two cuts in one place, the later counts."""
+    kept = dict(chosen)
+    subtrees: list[tuple[str, ...]] = []  # That follow the present node, the nearest last.
+    for place, name in reversed(list(enumerate(nodes(heuristic)))):
+        arguments = [subtrees.pop() for _ in range(ARITY.get(name, 0))]
+        if place not in kept:
+            subtrees.append(sum(arguments, (name,)))
+        else:
+            argument = kept[place]
+            subtrees.append(("1.0",) if argument is None else arguments[argument])
+    return simplify(Heuristic(subtrees[0]))
+
+
 def prunings(heuristic: Heuristic) -> list[Heuristic]:
     """Every simplified tree that results when one function gives way to an argument, or to 1."""
-    return list(dict.fromkeys(map(simplify, _prunings(nodes(heuristic)))))
-
-
-def _prunings(names: tuple[str, ...]) -> Iterator[Heuristic]:
-    ends: list[int] = []  # Of the subtrees that follow the present node, the nearest last.
-    for index in reversed(range(len(names))):
-        bounds = [index + 1, *(ends.pop() for _ in range(ARITY.get(names[index], 0)))]
-        ends.append(bounds[-1])
-        if len(bounds) > 1:
-            for branch in (*(names[a:b] for a, b in pairwise(bounds)), ("1.0",)):
-                yield Heuristic(names[:index] + branch + names[bounds[-1] :])
+    return list(cuts(heuristic))
