@@ -1,6 +1,7 @@
 import math
 from collections import Counter
 from itertools import pairwise
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -130,3 +131,10 @@ def test_the_integer_form_finds_the_best_stock_levels():
     best = exhaustive_search(160)
     found = path_search(Levels(), 10_000, target=1e-6 - best.profit)
     assert found.point == (best.s, best.q)
+
+
+def test_the_example_in_the_docs_holds():
+    page = (Path(__file__).parents[3] / "docs" / "path-algorithm.md").read_text(encoding="utf-8")
+    example = page.split("```python\n")[1].split("```")[0]
+    assert "\nassert " in example
+    exec(example, {})

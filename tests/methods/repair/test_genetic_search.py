@@ -1,6 +1,7 @@
 import math
 from collections import Counter
 from itertools import product
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -121,3 +122,10 @@ def test_bad_settings_are_refused():
         genetic_search(Chain(), "penalty")
     with pytest.raises(InputError, match="handler must be"):
         genetic_search(Chain(), "lazy")
+
+
+def test_the_example_in_the_docs_holds():
+    page = (Path(__file__).parents[3] / "docs" / "repair.md").read_text(encoding="utf-8")
+    example = page.split("```python\n")[1].split("```")[0]
+    assert "\nassert " in example
+    exec(example, {})
