@@ -25,7 +25,7 @@ def test_several_cuts_apply_at_once():
     tree = Heuristic.parse("(- (- ado (neg mado)) (min slack (x mido timeleft)))")
     assert str(with_cuts(tree, [Cut(3, 0), Cut(7, None)])) == "(- (- ado mado) (min slack 1.0))"
     assert (
-        str(with_cuts(tree, [Cut(0, 1), Cut(3, 0), Cut(7, 0), Cut(7, 1)])) == "(min slack timeleft)"
+        str(with_cuts(tree, [Cut(0, 1), Cut(3, 0), Cut(7, 0), Cut(7, 1)])) == "(min timeleft slack)"
     )
 
 
