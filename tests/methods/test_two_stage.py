@@ -246,6 +246,29 @@ def test_time_limit_ends_the_search_within_one_solve(method, limit, monkeypatch)
     assert clock() == max(limit, len(scenarios))
 
 
+def test_rounds_are_skipped_only_when_time_is_short(monkeypatch):
+    def rounds(deadline):
+        monkeypatch.setattr(time, "monotonic", itertools.count().__next__)
+        crew = Crew([], InlinePool(), deadline)
+        return list(crew.countdown(10)), crew.timed_out
+
+    assert rounds(100) == (list(range(9, -1, -1)), False)
+    assert rounds(7) == ([7, 5, 2, 0], True)
+
+
+def test_small_problems_start_no_cluster_and_large_ones_do(monkeypatch):
+    def open_pool(compute, inline, **_):
+        choices.append(inline)
+        return nullcontext(InlinePool())
+
+    choices = []
+    monkeypatch.setattr(solve, "open_pool", open_pool)
+    for seconds in (1e-4, 1.0):  # For each solve.
+        monkeypatch.setattr(time, "thread_time", itertools.count(step=seconds).__next__)
+        solve_two_stage(*menus(0), TwoStageSettings(rounds=4))
+    assert choices == [True, False]
+
+
 def test_time_limit_gives_up_on_workers_that_never_answer(monkeypatch):
     class Absent(InlinePool):
         cancelled = threading.Event()

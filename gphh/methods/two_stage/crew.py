@@ -20,6 +20,7 @@ Result = TypeVar("Result")
 
 _LOG = logging.getLogger("gphh")
 _TAIL_SHARE = 0.15  # Of a time limit.
+_COUNTDOWN_SHARE = 0.7  # Of the time left; the rest is for the last round.
 _GLANCE = 0.02  # Seconds between looks at the clock,
 _QUIET = 10.0  # and between lines of progress.
 
@@ -85,6 +86,17 @@ class Crew:
         with suppress(OutOfTimeError):
             yield
         self._deadline = end
+
+    def countdown(self, rounds: int) -> Iterator[int]:
+        """The rounds left after each, down to 0. Some are skipped if the time would run out."""
+        began, left = time.monotonic(), rounds
+        seconds = _COUNTDOWN_SHARE * (self._deadline - began)
+        while left:
+            left -= 1
+            spent = (time.monotonic() - began) / seconds if seconds > 0 else 1.0
+            if (affordable := max(int(rounds * (1 - spent)), 0)) < left:
+                left, self.timed_out = affordable, True
+            yield left
 
     def each(self, job: Job[Given, Result], inputs: Sequence[Given]) -> list[Result]:
         """The results for all scenarios, or `OutOfTimeError`."""

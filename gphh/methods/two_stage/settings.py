@@ -14,7 +14,7 @@ class TwoStageSettings(Model):
         method: `sharing`, or the paper's `evfw`. Both end with the tail step.
         time_limit: Seconds, or None for no limit.
         rounds: For `sharing`: the times that the shares are revised in one start.
-        starts: For `sharing`: independent searches. By default, more for fewer scenarios.
+        starts: For `sharing`: independent searches. By default 2 to 8, more for small problems.
         min_improvement: For `evfw`: the share of the cost that counts as an improvement.
         since_best: For `evfw`: stop after so many iterations that do not improve on the best,
         since_improvement: or after so many in a row that do not improve on the one before.

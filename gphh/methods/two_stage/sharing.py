@@ -26,7 +26,7 @@ def share_costs(
     crew: Crew, costs: Costs, best: Plan, settings: TwoStageSettings, rng: np.random.Generator
 ) -> Plan:
     """Keep the best plan that any start settles into, and end with the tail step."""
-    best, starts = _cheapest_stages(costs, best.used), start_count(settings, len(costs.second))
+    best, starts = _cheapest_stages(costs, best.used), start_count(settings, costs)
     with crew.keeping_time_for_the_tail():
         for start in range(starts):
             for used in _negotiate(crew, costs, settings.rounds, rng):
@@ -36,16 +36,17 @@ def share_costs(
     return _settle(crew, costs, best.used)
 
 
-def start_count(settings: TwoStageSettings, scenarios: int) -> int:
-    """Few scenarios are quick to solve, and make for many local optima."""
-    return settings.starts or min(max(80 // scenarios, 2), 8)
+def start_count(settings: TwoStageSettings, costs: Costs) -> int:
+    """From 2 to 8. Few scenarios make for many local optima, and small problems are quick."""
+    scenarios, resources = costs.second.shape
+    return settings.starts or max(2, min(8, 80 // scenarios, 5000 // (resources + 1)))
 
 
 def _negotiate(crew: Crew, costs: Costs, rounds: int, rng: np.random.Generator) -> Iterator[Flags]:
     """Revise the prices round by round, and now and then yield what the scenarios use."""
     prices = costs.second * (1 - _START_NOISE * rng.random(costs.second.shape))
     popularity, pull = np.zeros(len(costs.first)), rng.uniform(*_PULL)
-    for left in reversed(range(rounds)):
+    for left in crew.countdown(rounds):
         early, late = np.square([left / rounds, 1 - left / rounds])
         # Together the scenarios pay no more than the first stage would, and none more than alone.
         paid = costs.expected(prices)

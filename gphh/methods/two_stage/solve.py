@@ -24,7 +24,8 @@ from gphh.methods.two_stage.solution import Solution
 _LOG = logging.getLogger("gphh")
 _CLUSTER_PAYS_FROM = 10.0  # Seconds of work.
 _GRACE = 0.5  # Seconds after the time limit, for the last results to arrive.
-_SHORTEST_PASS = 0.05  # Seconds. If solving each scenario once takes less, Dask's own work counts.
+# Dask pays only if solving each scenario once takes more seconds than this, plus this for each.
+_SHORTEST_PASS, _SHORTEST_SOLVE = 0.05, 3e-4
 
 
 def solve_two_stage(
@@ -61,12 +62,12 @@ def solve_two_stage(
 
 
 def _buy_nothing(scenarios: Sequence[Scenario], costs: Costs) -> tuple[Plan, float]:
-    """The plan that there is always time for, and the seconds that it takes once compiled."""
+    """The plan that there is always time for, and the CPU time that it takes once compiled."""
     used, seconds = [], []
     for scenario, prices in zip(scenarios, costs.second, strict=True):
-        began = time.perf_counter()
+        began = time.thread_time()
         used.append(solve_once(Solver(scenario), prices))
-        seconds.append(time.perf_counter() - began)
+        seconds.append(time.thread_time() - began)
     nothing = np.zeros(len(costs.first), np.bool_)
     return make_plan(costs, nothing, np.array(used)), sum(seconds) - max(seconds)
 
@@ -76,9 +77,9 @@ def _rough_seconds(pass_seconds: float, costs: Costs, settings: TwoStageSettings
     if settings.method == "evfw":
         iteration = len(costs.first) + settings.population * generation_count(settings)
         return pass_seconds * iteration * settings.since_best
-    if pass_seconds < _SHORTEST_PASS:
+    if pass_seconds < _SHORTEST_PASS + _SHORTEST_SOLVE * len(costs.second):
         return 0.0
-    return pass_seconds * 2 * settings.rounds * start_count(settings, len(costs.second))
+    return pass_seconds * 2 * settings.rounds * start_count(settings, costs)
 
 
 @contextmanager

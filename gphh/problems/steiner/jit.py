@@ -1,4 +1,4 @@
-"""The heuristics allocate nothing, so they compile and load sooner without Numba's runtime."""
+"""The heuristics allocate nothing, so they compile sooner without Numba's runtime."""
 
 from typing import Any, cast
 
