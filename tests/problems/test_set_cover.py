@@ -1,4 +1,5 @@
 import itertools
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -62,3 +63,10 @@ def test_a_wrong_cover_does_not_get_out(monkeypatch):
     monkeypatch.setattr(cover._Cover, "_greedy", lambda self, prices: {0})
     with pytest.raises(RuntimeError, match="no set covers 'b'"):
         solve_set_cover(["a", "b"], [1, 1], [1], [[2, 2]], ["ab"])
+
+
+def test_the_example_in_the_docs_prints_what_it_says(capsys):
+    page = (Path(__file__).parents[2] / "docs" / "two-stage.md").read_text(encoding="utf-8")
+    code = page.partition("```python\n")[2].partition("```")[0]
+    exec(code, {"__name__": __name__})
+    assert capsys.readouterr().out == code.rpartition("# ")[2]

@@ -1,6 +1,7 @@
 import csv
 import itertools
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -372,6 +373,13 @@ def test_command_prints_text_and_tells_of_the_time_limit(fork):
 def test_command_refuses_bad_options(fork, option, value, message):
     with pytest.raises(InputError, match=message):
         run(fork, option, value)
+
+
+def test_the_file_in_the_docs_has_the_solution_that_they_give(fork):
+    page = (Path(__file__).parents[2] / "docs" / "two-stage.md").read_text(encoding="utf-8")
+    fork.write_text(page.partition("```stp\n")[2].partition("```")[0])
+    solution = solve_steiner(read_steiner(fork))
+    assert (solution.cost, solution.first_stage) == (14.5, (0,))
 
 
 def test_dimacs_instances_come_close_to_their_optima(shared_data):
