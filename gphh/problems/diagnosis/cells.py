@@ -1,15 +1,17 @@
 """The rows of a small table that may or may not have a header."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Collection, Iterable
 from itertools import dropwhile
 
 from dataset_gen.tables import Cell, Grid, Row
-from dataset_gen.tables.grid import Formula
+from dataset_gen.tables.grid import Formula, text_of
 from dataset_gen.tables.numbers import readings
 from gphh.errors import InputError
 
+_ZERO_DECIMALS = re.compile(r"^([0-9]+)[.,]00?$")
 _NO_NUMBER = re.compile(r"[-+]?(nan|inf|infinity)|n/?a|null|none|#\S*|\W*", re.IGNORECASE)
 
 
@@ -18,6 +20,11 @@ def is_word(cell: Cell) -> bool:
     if not isinstance(cell, str) or isinstance(cell, Formula):
         return False
     return not _NO_NUMBER.fullmatch(cell) and not readings(cell.rstrip("% "))
+
+
+def name_in(row: Row, column: int) -> str:
+    """A cell as a name, spelled alike in all tables: 7.0 is "7", and an accent joins its letter."""
+    return _ZERO_DECIMALS.sub(r"\1", unicodedata.normalize("NFC", text_of(row.cell(column))))
 
 
 def table_rows(grid: Grid) -> list[Row]:

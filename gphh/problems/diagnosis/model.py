@@ -1,5 +1,6 @@
 """Peng and Reggia's likelihood of a set of diseases, given the symptoms that are present."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -12,6 +13,10 @@ from gphh.jit import compiled
 
 Floats = NDArray[np.float64]
 Names = Iterable[str | int]  # Names, or numbers from 1.
+
+# The cost of a symptom without a cause. Infinity would give the search no lead in a sparse table,
+# where hardly any random diagnosis explains every symptom.
+_UNEXPLAINED = 1e12
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +55,7 @@ class DiagnosisModel:
     def log_likelihood(self, symptoms: Names, diseases: Names) -> float:
         """The natural logarithm of L1 · L2 · L3; minus infinity if a symptom has no cause."""
         point = marks(diseases, self.diseases, "disease").astype(np.int64)
-        return -float(Case(self, symptoms).costs(point[None])[0])
+        return as_log_likelihood(float(Case(self, symptoms).costs(point[None])[0]))
 
 
 class Case:
@@ -68,6 +73,10 @@ class Case:
     def costs(self, points: NDArray[np.int64]) -> Floats:
         """In logarithms, since the products of a large table underflow."""
         return _costs(points, self._log_factors, self._spares)
+
+
+def as_log_likelihood(cost: float) -> float:
+    return -cost if cost < _UNEXPLAINED / 2 else -math.inf
 
 
 def marks(chosen: Names, names: tuple[str, ...], what: str) -> NDArray[np.bool_]:
@@ -115,6 +124,6 @@ def _costs(points: NDArray[np.int64], log_factors: Floats, spares: Floats) -> Fl
                 for symptom in range(len(uncaused)):
                     uncaused[symptom] *= spares[disease, symptom]
         for symptom in range(len(uncaused)):
-            total += np.log(1.0 - uncaused[symptom])
+            total += max(np.log(1.0 - uncaused[symptom]), -_UNEXPLAINED)
         costs[row] = -total
     return costs

@@ -11,7 +11,7 @@ from dataset_gen.limits import shown
 from dataset_gen.tables import Cell, Grid, Numbers, Row, read_grid
 from dataset_gen.tables.grid import text_of
 from gphh.errors import InputError
-from gphh.problems.diagnosis.cells import check_widths, is_word, table_rows
+from gphh.problems.diagnosis.cells import check_widths, is_word, name_in, table_rows
 from gphh.problems.diagnosis.model import DiagnosisModel
 
 _LOG = logging.getLogger("gphh")
@@ -35,16 +35,28 @@ def read_diagnosis(
     diseases = _header_names(grid, header, rows[0], len(prior_values))
     if names and set(names) == set(symptoms):
         raise InputError(f"{grid.source}: its rows are the diseases; transpose it")
-    if set(names) & set(diseases):
-        if missing := [name for name in diseases if name not in names]:
-            raise InputError(f"{prior_grid.source}: there is no prior for {shown(missing[0])}")
-        by_name = dict(zip(names, prior_values, strict=True))
-        prior_values = [by_name[name] for name in diseases]
-    elif names and diseases:
-        grid.note("its diseases are named unlike the priors, and were taken in the same order.")
+    numbered = tuple(map(str, range(1, len(names) + 1)))
+    diseases = diseases or (numbered if set(names) == set(numbered) else names)
+    if names:
+        prior_values = [prior_values[place] for place in _places(prior_grid, names, diseases)]
     for note in (*prior_grid.notes, *grid.notes):
         _LOG.info("%s", note)
-    return DiagnosisModel(np.array(prior_values), chances, symptoms, diseases or names)
+    return DiagnosisModel(np.array(prior_values), chances, symptoms, diseases)
+
+
+def _places(grid: Grid, names: tuple[str, ...], diseases: tuple[str, ...]) -> list[int]:
+    """Where each disease stands among the names of the priors."""
+    places = {name.casefold(): place for place, name in enumerate(names)}
+    places |= {name: place for place, name in enumerate(names)}
+    found = [places.get(name, places.get(name.casefold())) for name in diseases]
+    if all(place is None for place in found):
+        grid.note("its names are not the tendency table's, so the order was taken to be the same.")
+        return list(range(len(names)))
+    if None in found:
+        raise InputError(
+            f"{grid.source}: there is no prior for {shown(diseases[found.index(None)])}"
+        )
+    return [place for place in found if place is not None]
 
 
 def _priors(grid: Grid) -> tuple[tuple[str, ...], list[float]]:
@@ -105,6 +117,8 @@ def _label_columns(grid: Grid, rows: list[Row], diseases: int) -> int:
     firsts, width = [row.cells[0] for row in rows], len(rows[0].cells)
     labels = int(all(map(is_word, firsts)) or (width == diseases + 1 and _counts(firsts)))
     if width - labels != diseases:
+        for column in range(labels, width):  # Stray text is the likelier cause.
+            _chance(grid, Numbers(grid), rows[0], column)
         raise InputError(
             f"{grid.source}, row {rows[0].number}: it has {width - labels} chances, but there are "
             f"{diseases} priors; give a row for each symptom and a column for each disease"
@@ -125,7 +139,7 @@ def _names(grid: Grid, places: list[tuple[Row, int]]) -> tuple[str, ...]:
     """No names if the cells only count, so that numbers always begin with 1."""
     names: dict[str, None] = {}
     for row, column in places:
-        if not (name := text_of(row.cells[column])) or name in names:
+        if not (name := name_in(row, column)) or name in names:
             raise grid.error(row, column, f"the name {shown(name)} is empty or has come before")
         names[name] = None
     return () if _counts(list(names)) else tuple(names)

@@ -7,7 +7,7 @@ from itertools import compress
 from dataset_gen.limits import shown
 from gphh.errors import InputError
 from gphh.methods.path import path_search
-from gphh.problems.diagnosis.model import Case, DiagnosisModel, Names
+from gphh.problems.diagnosis.model import Case, DiagnosisModel, Names, as_log_likelihood
 
 
 @dataclass(frozen=True)
@@ -46,21 +46,21 @@ def diagnose(
     if not case.present.any():
         raise InputError("name at least one symptom")
     causes = case.possible & (model.tendency > 0)
-    for symptom in compress(model.symptoms, case.present & ~causes.any(axis=1)):
+    if lone := list(compress(model.symptoms, case.present & ~causes.any(axis=1))):
         raise InputError(
-            f"no diagnosis explains symptom {shown(symptom)}: no disease causes it, or each that "
+            f"no diagnosis explains symptom {shown(lone[0])}: no disease causes it, or each that "
             "does has a prior of 0 or always causes a symptom that is absent"
         )
     budget = min(200 * count**2, 5_000_000) if evaluations is None else evaluations
     found = path_search(case, budget, seed=seed, patience=patience(model) if restarts else None)
-    if math.isinf(found.cost):
+    if math.isinf(log_likelihood := as_log_likelihood(found.cost)):
         raise InputError(
             f"none of {budget:,} diagnoses explained every symptom; allow more evaluations"
         )
     return Diagnosis(
         symptoms=tuple(compress(model.symptoms, case.present)),
         diseases=tuple(compress(model.diseases, found.point)),
-        log_likelihood=-found.cost,
+        log_likelihood=log_likelihood,
         evaluations=found.evaluations,
         found_at=found.found_at,
         restarts=found.restarts,

@@ -13,7 +13,7 @@ from dataset_gen.limits import shown
 from dataset_gen.tables import Grid, Numbers, Row, read_grid
 from dataset_gen.tables.grid import text_of
 from gphh.errors import InputError
-from gphh.problems.diagnosis.cells import check_widths, is_word, table_rows
+from gphh.problems.diagnosis.cells import check_widths, is_word, name_in, table_rows
 from gphh.problems.harvest.forest import Forest, Stand
 
 _LOG = logging.getLogger("gphh")
@@ -51,24 +51,22 @@ def read_forest(stands: str | os.PathLike[str], adjacency: str | os.PathLike[str
 
 def _stands(grid: Grid) -> dict[str, Stand]:
     rows = table_rows(grid)
-    if len(rows) > 1 and _name(rows[-1], 0).casefold() in _TOTALS:
+    if len(rows) > 1 and name_in(rows[-1], 0).casefold() in _TOTALS:
         grid.note_row(rows.pop(), "left out, as a row of totals.")
-    check_widths(grid, rows)
-    first = rows[0]
+    first, *others = rows
     if len(first.cells) < 3:
         raise InputError(
             f"{grid.source}, row {first.number}: a stand needs a name, an area and a volume for "
             "each period; name the table of stands first, and then that of neighbours"
         )
-    columns = _Columns(0, 1, list(range(2, len(first.cells))))
-    if any(_kind(text_of(cell)) == "area" for cell in first.cells) or all(
-        map(is_word, first.cells)
-    ):
-        grid = replace(grid, titles=[text_of(cell) for cell in first.cells])
-        columns, rows = _titled_columns(grid, first), rows[1:]
-    if not rows:
-        raise InputError(f"{grid.source}: there are no stands below the header")
-    numbers = Numbers(grid, set(range(len(first.cells))) - {columns.stand})
+    titles = [text_of(cell) for cell in first.cells]
+    if "area" in map(_kind, titles) or all(map(is_word, first.cells)):
+        grid, rows = replace(grid, titles=titles), others
+        columns = _titled_columns(grid, first, rows)
+    else:
+        check_widths(grid, rows)
+        columns = _Columns(0, 1, list(range(2, len(titles))))
+    numbers = Numbers(grid, [columns.area, *columns.volumes])
     stands: dict[str, Stand] = {}
     for row in rows:
         stand = _stand(grid, numbers, row, columns)
@@ -79,7 +77,7 @@ def _stands(grid: Grid) -> dict[str, Stand]:
 
 
 def _stand(grid: Grid, numbers: Numbers, row: Row, columns: _Columns) -> Stand:
-    if not (name := _name(row, columns.stand)):
+    if not (name := name_in(row, columns.stand)):
         raise grid.error(row, columns.stand, "it is empty, and must hold the stand's name")
     area = numbers.at(row, columns.area)
     volumes = tuple(numbers.at(row, column) for column in columns.volumes)
@@ -90,14 +88,21 @@ def _stand(grid: Grid, numbers: Numbers, row: Row, columns: _Columns) -> Stand:
         raise InputError(f"{grid.source}, row {row.number}: {error}") from None
 
 
-def _titled_columns(grid: Grid, header: Row) -> _Columns:
+def _titled_columns(grid: Grid, header: Row, rows: list[Row]) -> _Columns:
     """With titles that we do not know, the first two columns are still the stand and its area."""
+    if not rows:
+        raise InputError(f"{grid.source}: there are no stands below the header")
+    for row in rows:
+        if len(row.cells) > len(header.cells):
+            raise grid.error(row, len(row.cells) - 1, "this cell has no title in the header")
     kinds = [_kind(title) for title in grid.titles]
     for column, usual in enumerate(("stand", "area")):
         if usual not in kinds and kinds[column] is None:
             kinds[column] = usual
     for column, kind in enumerate(kinds):
-        if kind is None or (kind != "volume" and kind in kinds[:column]):
+        if kind is None and all(is_word(row.cell(column)) or not row.cell(column) for row in rows):
+            grid.note(f"the column {shown(grid.titles[column])} is not used.")
+        elif kind is None or (kind != "volume" and kind in kinds[:column]):
             raise grid.error(
                 header,
                 column,
@@ -139,12 +144,8 @@ def _pairs(grid: Grid, stands: Collection[str], stand_source: str) -> tuple[tupl
                 f"but this has {len(row.cells)} cell{'s' * (len(row.cells) > 1)}"
             )
         for column in (0, 1):
-            if (name := _name(row, column)) not in stands:
+            if (name := name_in(row, column)) not in stands:
                 raise grid.error(row, column, f"there is no stand {shown(name)} in {stand_source}")
-        if _name(row, 0) == name:
+        if name_in(row, 0) == name:
             raise grid.error(row, 1, f"stand {shown(name)} cannot be its own neighbour")
-    return tuple((_name(row, 0), _name(row, 1)) for row in rows)
-
-
-def _name(row: Row, column: int) -> str:
-    return text_of(row.cell(column))
+    return tuple((name_in(row, 0), name_in(row, 1)) for row in rows)

@@ -54,6 +54,13 @@ def test_a_large_table_does_not_underflow():
     assert model.log_likelihood([1], range(1, 401)) == pytest.approx(400 * math.log(0.5e-9))
 
 
+def test_a_sparse_table_is_solved_though_no_random_diagnosis_explains_it():
+    model = DiagnosisModel(np.full(60, 0.1), 0.5 * np.eye(40, 60))
+    assert diagnose(model, range(1, 41), evaluations=40_000).diseases == model.diseases[:40]
+    with pytest.raises(InputError, match="allow more evaluations"):
+        diagnose(model, range(1, 41), evaluations=3)
+
+
 def test_symptoms_that_nothing_explains_are_named(files):
     model = read_diagnosis(*files(tendency=NAMED.replace("0.9", "0")))
     for symptoms, message in (
@@ -89,9 +96,11 @@ def test_potters_best_likelihoods_are_ours(shared_data):
         ("20%,50%,12.5 %", "Table 2\n1,2,3\n" + TENDENCY, False),
         (",0\n0,0.2\n1,0.5\n2,0.125\n", ",0,1,2\n0,0.9,0,0.4\n1,0.25,0.8,1\n", False),
         (PRIORS, "1,0.9,0,0.4\n2,0.25,0.8,1\n", False),
+        ("2,0.5\n3,0.125\n1,0.2\n", TENDENCY, False),
         (PRIORS, NAMED, True),
+        ("d1,d2,d3\n" + PRIORS, NAMED, True),
         (",flu,cold,pox\nprior," + PRIORS, NAMED.removeprefix("symptom,"), True),
-        ("disease;prior\npox;0,125\nflu;0,2\ncold;0,5\n", NAMED, True),
+        ("disease;prior\nPox;0,125\nflu;0,2\ncold;0,5\n", NAMED, True),
         ("flu,cold,pox\n" + PRIORS, NAMED.split("\n", 1)[1], True),
     ],
 )
@@ -113,6 +122,7 @@ def test_tables_are_read_as_people_save_them(files, priors, tendency, named):
         (PRIORS, "0.9,,0.4\n0.2,0.5,1", "row 1, column B: it is empty"),
         (PRIORS, "0.9,0.25\n0,0.8\n0.4,1", "2 chances, but there are 3 priors"),
         (PRIORS, NAMED.replace("pox", "flu"), "row 1, column D: the name 'flu'"),
+        (PRIORS, TENDENCY.replace("\n", ",rare\n"), "row 1, column D: 'rare' is not a number"),
         (PRIORS, "flu,cold,pox\n", "no numbers below row 1"),
         (PRIORS, "flu,cold\n" + TENDENCY, "2 titles for 3 diseases"),
         ("0.2,1,0.1", TENDENCY, "priors.csv, row 1, column B: a prior must be below 1"),

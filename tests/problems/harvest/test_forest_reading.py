@@ -23,6 +23,7 @@ def read(tmp_path):
     ("stands", "pairs"),
     [
         (STANDS, PAIRS),
+        ("id,ha,v1,v2,species\n" + STANDS.replace("12\n", "12,fir\n"), "1.0,2.0\n3.0,2.0"),
         ("Stands of 2024\nstand,area,1,2\n" + STANDS + "Total,1205.625\n", "from,to\n" + PAIRS),
         (
             "\ufeffBestand;Fläche;P1;P2\r\n1;5,5;10;12\r\n2;0,125;0;3\r\n\r\n3;1.200;7;9\r\n",
@@ -71,6 +72,8 @@ def test_a_workbook_is_read(tmp_path):
         ("stand,area,slope,v1\n" + STANDS, PAIRS, r"column C \(slope\): the columns are"),
         ("stand,area,v1,si50\n" + STANDS, PAIRS, r"column D \(si50\): the volumes' titles"),
         ("stand,area,age\n1,2,3", PAIRS, "no column is headed 'volume'"),
+        ("stand,area,v1\n" + STANDS, PAIRS, "row 2, column D: this cell has no title"),
+        ("stand,area,v1,v2,v3\n" + STANDS, PAIRS, r"row 2, column E \(v3\): it is empty"),
         ("stand,area,v1\n", PAIRS, "no stands below the header"),
         (PAIRS, STANDS, "name the table of stands first"),
         (STANDS, PAIRS + "3,9\n", "pairs.csv, row 4, column B: there is no stand '9'"),
