@@ -6,6 +6,7 @@ from dataclasses import replace
 from gphh.evolve.archive import Entry, entries
 from gphh.evolve.checkpoint import Ending
 from gphh.evolve.generation import BASELINE, baseline_rules, known
+from gphh.evolve.path_pruning import prune_by_path
 from gphh.evolve.pruning import prune
 from gphh.evolve.schedule import held_out_draws, refinement_draws
 from gphh.evolve.scoring import Scorer, costs
@@ -37,7 +38,8 @@ def _refine(champion: Heuristic, settings: Settings, scorer: Scorer) -> tuple[He
     refinement, rules = settings.refinement, settings.rules
     if refinement.prune:
         _LOG.info("Pruning the champion.")
-        champion = prune(champion, rules, settings, scorer)
+        pruner = prune_by_path if refinement.pruner == "path" else prune
+        champion = pruner(champion, rules, settings, scorer)
     if refinement.tuning_rounds:
         _LOG.info("Tuning the champion's constants.")
         tuned, tuned_rules = tune(champion, rules, settings, scorer)
