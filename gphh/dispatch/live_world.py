@@ -14,7 +14,7 @@ from gphh.fleet.kernel.auction import TICK
 from gphh.fleet.kernel.day import run_auctions
 from gphh.fleet.kernel.world import ORDER, STOP
 from gphh.fleet.policy import Policy, heuristic_of
-from gphh.fleet.records import Fleet, apply_rules
+from gphh.fleet.records import Fleet, apply_rules, unloading_first
 from gphh.heuristic.compiler import FIRST_CONSTANT, compile_tree, link
 from gphh.heuristic.expression import nodes
 
@@ -113,7 +113,7 @@ class LiveWorld:
         self._restart(vehicle, stops[(stops // 2 != order) | (stops > stop)], self.now)
         if vehicle != owner and stop % 2 == 0:
             self._make_room()
-            live.carry(self._world, vehicle, order)
+            live.insert(self._world, vehicle, stop + 1)
 
     def locate(self, vehicle: int, place: Place) -> None:
         """Plan again from where a vehicle is, unless that is about where it should be."""
@@ -151,7 +151,12 @@ class LiveWorld:
         return self._world.routes[vehicle, 1 : self._lengths[vehicle] + 1]
 
     def _restart(self, vehicle: int, stops: Any, ready_at: float) -> None:
-        live.restart(self._world, vehicle, stops.astype(np.int64), float(ready_at))
+        stops, ready_at = stops.astype(np.int64), float(ready_at)
+        if not live.restart(self._world, vehicle, stops, ready_at):  # It loaded out of turn.
+            on_board, pickups = unloading_first(stops.tolist())
+            live.restart(self._world, vehicle, np.array(on_board, np.int64), ready_at)
+            for pickup in pickups:
+                live.insert(self._world, vehicle, pickup)
 
     def _make_room(self) -> None:
         """So that any one vehicle can take every open order, and one more."""

@@ -65,6 +65,15 @@ def apply_rules(order_stops: Records, rules: Rules) -> None:
     order_stops["haste"][::2], order_stops["haste"][1::2] = rules.pickup_haste, rules.delivery_haste
 
 
+def unloading_first(stops: list[int]) -> tuple[list[int], list[int]]:
+    """The mend for an overloaded route: the deliveries of what is on board, and the pickups.
+
+    Those deliveries alone always fit, and so does the insertion of each other order.
+    """
+    pickups = [stop for stop in stops if stop % 2 == 0]
+    return [stop for stop in stops if stop % 2 and stop - 1 not in pickups], pickups
+
+
 def _stops(places: Sequence[Stop], matrix: TravelTimes | None) -> Records:
     stops = np.zeros(len(places), STOP)
     for name, column in zip(Stop._fields, zip(*places, strict=True), strict=True):

@@ -129,6 +129,14 @@ def test_an_order_goes_to_whoever_picked_it_up():
     assert plans(update) == {"w": [], "e": [("a", "delivery", 4)]}
 
 
+def test_a_load_taken_on_out_of_turn_is_delivered_before_the_next_that_would_not_fit():
+    dispatcher = two_vans()
+    dispatcher.add(job("a", 0, (2, 0), (3, 0))._replace(load=3))
+    dispatcher.add(job("b", 0, (4, 0), (5, 0), (30, 240))._replace(load=3))
+    stops = plans(dispatcher.finish(MINUTE, "b", "pickup"))["w"]
+    assert [stop[:2] for stop in stops] == [("b", "delivery"), ("a", "pickup"), ("a", "delivery")]
+
+
 def test_a_new_policy_decides_from_then_on():
     dispatcher, champion = two_vans(), load_policy("champion")
     assert dispatcher.add(job("a", 0, (2, 0), (5, 0), (50, 60))).assignments == {"a": "w"}

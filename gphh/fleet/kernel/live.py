@@ -4,6 +4,7 @@ import numpy as np
 
 from gphh.fleet.kernel.insertion import insert_below
 from gphh.fleet.kernel.jit import entry, step
+from gphh.fleet.kernel.loads import is_overloaded
 from gphh.fleet.kernel.movement import advance, follow_new_route
 from gphh.fleet.kernel.routes import drop_order, lay_route, put_stop, schedule
 from gphh.fleet.kernel.world import Array, World
@@ -41,14 +42,18 @@ def refresh_stops(world: World) -> None:
 
 
 @entry
-def restart(world: World, index: int, stops: Array, ready_at: float) -> None:
-    """Let an advanced vehicle serve these stops, from the place at the front of its route."""
+def restart(world: World, index: int, stops: Array, ready_at: float) -> bool:
+    """Let an advanced vehicle serve these stops, from the place at the front of its route.
+
+    Returns whether their loads fit.
+    """
     vehicle, route = world.vehicles[index], world.routes[index]
     vehicle.ready_at = max(ready_at, world.stops[vehicle.base].open)
     route[0].end = max(np.float64(world.progress.now), vehicle.ready_at)
     vehicle.first_free, vehicle.under_way = 1, False
     lay_route(world.setup, world.stops, vehicle, route, stops)
     follow_new_route(world, index)
+    return not is_overloaded(world.setup, world.stops, vehicle, route)
 
 
 @entry
@@ -60,8 +65,7 @@ def release(world: World, index: int, order: int) -> None:
 
 
 @entry
-def carry(world: World, index: int, order: int) -> None:
-    """Add the delivery of an order that an advanced vehicle turns out to have on board."""
-    vehicle, route = world.vehicles[index], world.routes[index]
-    insert_below(world.setup, world.stops, vehicle, route, 2 * order + 1, np.inf)
+def insert(world: World, index: int, stop: int) -> None:
+    """Give an advanced vehicle a delivery, or a pickup with its delivery, where it costs least."""
+    insert_below(world.setup, world.stops, world.vehicles[index], world.routes[index], stop, np.inf)
     follow_new_route(world, index)

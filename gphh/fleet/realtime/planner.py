@@ -8,6 +8,7 @@ import numpy as np
 from gphh.fleet.kernel import entries, workshop
 from gphh.fleet.kernel.world import VEHICLE, VISIT, World
 from gphh.fleet.realtime.timeline import Timeline
+from gphh.fleet.records import unloading_first
 
 Routes = Mapping[int, Sequence[int]]  # For some vehicles, the stops that may still change.
 
@@ -106,11 +107,8 @@ class Planner:
         real = dict(zip(vehicles, _free_stops(self._world, vehicles), strict=True))
         present = {index: real[index] for index in plan}
         for index, (kept, others) in reconcile(plan, present, fresh).items():
-            if not self._set_route(index, kept, others):
-                # It took on a load meanwhile. Unloading first always fits, and so does insertion.
-                stops = set(kept + others)
-                on_board = [stop for stop in kept + others if stop % 2 and stop - 1 not in stops]
-                self._set_route(index, on_board, [stop for stop in kept + others if stop % 2 == 0])
+            if not self._set_route(index, kept, others):  # It took on a load meanwhile.
+                self._set_route(index, *unloading_first(kept + others))
 
     def _set_route(self, index: int, planned: list[int], others: list[int]) -> bool:
         stops = np.array(planned + others, np.int64)
