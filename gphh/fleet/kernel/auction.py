@@ -12,7 +12,8 @@ from gphh.fleet.kernel.jit import inlined, step
 from gphh.fleet.kernel.loads import may_take
 from gphh.fleet.kernel.movement import advance, follow_new_route
 from gphh.fleet.kernel.route_search import improve_route
-from gphh.fleet.kernel.routes import drop_order, schedule
+from gphh.fleet.kernel.routes import drop_order, insert_at, schedule
+from gphh.fleet.kernel.terminals import OF_INSERTION
 from gphh.fleet.kernel.trace import note
 from gphh.fleet.kernel.world import MINUTE, NOBODY, Array, Event, Reauctions, Record, World
 
@@ -43,7 +44,7 @@ def hold_auction(world: World, program: Record, order: int, owner: int, owner_bi
             if not bidder.sits_out:
                 note(world, Event.BID, index, order, bidder.bid)
     winner = lowest_bidder(fleet, owner, world.progress)
-    award(world, order, owner, winner, fleet[winner].bid)
+    award(world, order, owner, winner, fleet[winner].bid, program.needs & OF_INSERTION != 0)
 
 
 @inlined
@@ -74,16 +75,16 @@ def lowest_bidder(bidders: Array, owner: int, progress: Record) -> int:
 
 
 @inlined
-def award(world: World, order: int, owner: int, winner: int, bid: float) -> None:
-    """End an auction. The winner and the owner must be advanced."""
+def award(world: World, order: int, owner: int, winner: int, bid: float, priced: bool) -> None:
+    """End an auction. The winner and the owner must be advanced. See `trade` for `priced`."""
     progress, setup = world.progress, world.setup
     note(world, Event.AWARD, winner, order, bid)
     if winner == owner:
         world.orders[order].last_kept = progress.now
         return
     if owner != NOBODY:
-        trade(world, owner, order, NOBODY)
-    trade(world, winner, NOBODY, order)
+        trade(world, owner, order, NOBODY, False)
+    trade(world, winner, NOBODY, order, priced)
     if setup.reauctions == Reauctions.PAPER and owner == NOBODY:
         for other in world.vehicles[:-1]:
             if progress.now - other.last_win > _NEGLECTED:
@@ -91,15 +92,23 @@ def award(world: World, order: int, owner: int, winner: int, bid: float) -> None
 
 
 @step
-def trade(world: World, index: int, lost: int, won: int) -> None:
-    """Let an advanced vehicle give up one order and take another. Either may be NOBODY."""
+def trade(world: World, index: int, lost: int, won: int, priced: bool) -> None:
+    """Let an advanced vehicle give up one order and take another. Either may be NOBODY.
+
+    If it has just `priced` the insertion for its bid, that is not worked out again.
+    """
     progress, setup = world.progress, world.setup
     vehicle, route = world.vehicles[index], world.routes[index]
     if lost != NOBODY:
         drop_order(vehicle, route, lost)
         schedule(setup, vehicle, route)
     if won != NOBODY:
-        insert_below(setup, world.stops, vehicle, route, 2 * won, np.inf)
+        if priced:
+            insert_at(
+                setup, world.stops, vehicle, route, won, vehicle.pickup_at, vehicle.delivery_at
+            )
+        else:
+            insert_below(setup, world.stops, vehicle, route, 2 * won, np.inf)
         order = world.orders[won]
         order.owner, order.award, order.last_kept = index, progress.awards, -np.inf
         progress.awards += 1

@@ -50,7 +50,7 @@ def exchange(world: World, order: int, other: int) -> None:
     for side in range(2):
         lost, won = (order, other) if side == 0 else (other, order)
         note(world, Event.AWARD, owners[side], won, np.nan)
-        trade(world, owners[side], lost, won)
+        trade(world, owners[side], lost, won, False)
 
 
 @inlined

@@ -17,9 +17,8 @@ from gphh.fleet.kernel.loads import room_until
 from gphh.fleet.kernel.roads import distance, travel
 from gphh.fleet.kernel.routes import (
     haste_charge,
-    insert_stop,
+    insert_at,
     lateness,
-    schedule,
     service_start,
 )
 from gphh.fleet.kernel.world import ANYWHERE, Array, Record
@@ -198,8 +197,5 @@ def insert_below(
         pickup_at, delivery_at = 0, cheapest_delivery(setup, stops, vehicle, route, order, to_beat)
     if delivery_at == 0:
         return False
-    insert_stop(stops, vehicle, route, 2 * order + 1, delivery_at)
-    if is_pickup:
-        insert_stop(stops, vehicle, route, stop, pickup_at)
-    schedule(setup, vehicle, route)
+    insert_at(setup, stops, vehicle, route, order, pickup_at, delivery_at)
     return True

@@ -82,8 +82,18 @@ def plan_cost(setup: Record, vehicle: Record, route: Array) -> float:
 
 
 @step
-def insert_stop(stops: Array, vehicle: Record, route: Array, stop: int, position: int) -> None:
-    """Put a stop before the visit at `position`. The route must then be scheduled."""
+def insert_at(
+    setup: Record, stops: Array, vehicle: Record, route: Array, order: int, first: int, second: int
+) -> None:
+    """Put an order's stops before the visits at two positions; `first` is 0 if it is on board."""
+    _insert_stop(stops, vehicle, route, 2 * order + 1, second)
+    if first:
+        _insert_stop(stops, vehicle, route, 2 * order, first)
+    schedule(setup, vehicle, route)
+
+
+@inlined
+def _insert_stop(stops: Array, vehicle: Record, route: Array, stop: int, position: int) -> None:
     for index in range(vehicle.length + 1, position - 1, -1):
         route[index + 1] = route[index]
     put_stop(route[position], stops, stop)

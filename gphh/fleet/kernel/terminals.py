@@ -18,7 +18,7 @@ _DISTANCES = mask(Terminal.ADO, Terminal.MIDO, Terminal.MADO)
 _FLEXIBILITY = mask(Terminal.INSERTIONFLEXIBILITY, Terminal.FLEXIBILITYGAIN)
 _TARDINESS = mask(Terminal.INSERTIONTARDINESS)
 _PARTS = mask(Terminal.INSERTIONCOST, Terminal.INSERTIONTRAVELTIME, Terminal.INSERTIONOVERTIME)
-_INSERTION = _PARTS | _TARDINESS | _FLEXIBILITY | OF_NEW_ROUTE
+OF_INSERTION = _PARTS | _TARDINESS | _FLEXIBILITY | OF_NEW_ROUTE
 _SLACK = mask(Terminal.SLACK)
 
 # The original mistakes units in `slack`, and so takes a vehicle to drive 3,000 km a millisecond.
@@ -37,15 +37,16 @@ def describe(
     out[Terminal.ROUTELENGTH.value] = vehicle.length
     if needs & _SLACK:
         out[Terminal.SLACK.value] = _slack(vehicle, route) / MINUTE
-    if needs & (_DISTANCES | _INSERTION | OF_ROUTE):
+    if needs & (_DISTANCES | OF_INSERTION | OF_ROUTE):
         measure(setup, stops, vehicle, route, order)
     if needs & _DISTANCES:
         _distances(vehicle, route, out)
     if needs & OF_ROUTE:
         describe_route(stops, vehicle, route, order, out)
-    if not needs & _INSERTION:
+    if not needs & OF_INSERTION:
         return
     best, weight = cheapest(setup, stops, vehicle, route, order, np.inf), setup.lateness_weight
+    vehicle.pickup_at, vehicle.delivery_at = best.pickup, best.delivery
     rush = rushes(stops, route, order, best)[1]
     over_time = max(rush - route[vehicle.length + 1].tolerated, 0.0)
     haste = 0.0

@@ -120,7 +120,7 @@ def close_auction(world: World, auction: Record, bids: Array, slots: Array) -> i
     else:  # Its pickup began meanwhile, so the owner, whose bid came first, keeps it.
         best = bids[0]
     advance(world, best.vehicle)
-    award(world, auction.order, auction.owner, best.vehicle, best.bid)
+    award(world, auction.order, auction.owner, best.vehicle, best.bid, False)
     return int(best.vehicle)
 
 

@@ -145,6 +145,8 @@ VEHICLE = record(
     last_win="f8",
     reconsider_at="f8",
     bid="f8",
+    pickup_at="i8",  # Where its last bid that priced an insertion put the two stops.
+    delivery_at="i8",
     sits_out="?",  # Of the present auction.
     revision="i8",  # Counts the changes to its route.
 )
