@@ -16,13 +16,13 @@ def kernel_hash() -> str:
     """Changes with anything that is compiled into the kernel."""
     sources = sorted((_PACKAGE / "fleet" / "kernel").glob("*.py"))
     sources += [_PACKAGE / "heuristic" / name for name in ("compiler.py", "primitives.py")]
-    return _digest(sources, version("numba"))
+    return _compiled(sources)
 
 
 @cache
 def folder_hash(folder: Path) -> str:
     """Changes with any module directly in a folder."""
-    return _digest(sorted(folder.glob("*.py")), version("numba"))
+    return _compiled(sorted(folder.glob("*.py")))
 
 
 @cache
@@ -33,6 +33,10 @@ def fingerprint() -> str:
     folders += [_PACKAGE / name for name in names]
     sources = [path for folder in folders for path in sorted(folder.rglob("*.py"))]
     return _digest(sources, kernel_hash())
+
+
+def _compiled(sources: list[Path]) -> str:
+    return _digest([*sources, _PACKAGE / "jit.py"], version("numba"))
 
 
 def _digest(sources: Iterable[Path], salt: str) -> str:

@@ -1,4 +1,4 @@
-"""Compiler flags for the inner loops of methods and problems."""
+"""Compiler flags, defined once."""
 
 import inspect
 from collections.abc import Callable
@@ -12,15 +12,52 @@ from gphh.fingerprint import folder_hash
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+# Without Numba's runtime a function cannot allocate, and pays no reference counting for arrays.
+_LEAN = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
 
 def compiled(function: F) -> F:
-    """Compile a function so that it releases the GIL, and cache it on disk.
+    """Compile a function that Python calls. It releases the GIL, and is cached on disk.
 
     The cache follows the function's own folder, so it may call only compiled code from there.
     """
-    folder = Path(inspect.getfile(function)).parent
     result = numba.njit(nogil=True, error_model="numpy")(function)
-    result._cache = DiskCache(
-        function, f"{folder.name}-{folder_hash(folder)}", "the inner loops", allocates=True
-    )
+    result._cache = DiskCache(function, _folder_key(function), "the inner loops", allocates=True)
+    return cast(F, result)
+
+
+def lean(function: F, key: str = "", what: str = "the inner loops") -> F:
+    """Like `compiled`, for a function that allocates nothing. It compiles and loads sooner.
+
+    `key` and `what` are those of its `DiskCache`.
+    """
+    result = numba.njit(nogil=True, **_LEAN)(function)
+    result._cache = DiskCache(function, key or _folder_key(function), what, allocates=False)
+    return cast(F, result)
+
+
+def step(function: F) -> F:
+    """Compile a function that allocates nothing, and that only compiled functions call."""
+    return _inner(function, forceinline=False)
+
+
+def inlined(function: F) -> F:
+    """Like `step`, for a function in an inner loop, where passing the arrays would cost."""
+    return _inner(function, forceinline=True)
+
+
+def _folder_key(function: Callable[..., Any]) -> str:
+    folder = Path(inspect.getfile(function)).parent
+    return f"{folder.name}-{folder_hash(folder)}"
+
+
+def _inner(function: F, *, forceinline: bool) -> F:
+    result = numba.njit(no_cpython_wrapper=True, forceinline=forceinline, **_LEAN)(function)
+    specialise = result.get_call_template
+
+    def plain(kind: Any) -> Any:
+        # Left alone, Numba compiles a function anew for each constant and width of integer.
+        return numba.int64 if isinstance(kind, numba.types.Integer) else numba.types.unliteral(kind)
+
+    result.get_call_template = lambda kinds, named: specialise(tuple(map(plain, kinds)), named)
     return cast(F, result)

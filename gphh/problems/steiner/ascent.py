@@ -5,9 +5,9 @@
 
 import numpy as np
 
+from gphh.jit import lean, step
 from gphh.methods.two_stage.problem import Flags, Floats
 from gphh.problems.steiner.graph import OUTSIDE, Integers, Records
-from gphh.problems.steiner.jit import entry, step
 from gphh.problems.steiner.paths import grow, join, reach, uproot
 
 _ROOTS = 3  # Each gives another tree and another bound.
@@ -16,7 +16,7 @@ _FAVOUR = 0.7  # When a tree is grown again, edges among its nodes cost this sha
 _ROUNDING = 1 + 1e-9
 
 
-@entry
+@lean
 def ascent_trees(
     nodes: Records,
     arcs: Records,

@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from gphh.jit import lean, step
 from gphh.methods.two_stage.problem import Flags, Floats
 from gphh.problems.steiner.graph import OUTSIDE, ROOT, Integers, Records
-from gphh.problems.steiner.jit import entry, step
 
 
-@entry
+@lean
 def mst_trees(
     nodes: Records, arcs: Records, terminals: Integers, line: Integers, prices: Floats, used: Flags
 ) -> None:
