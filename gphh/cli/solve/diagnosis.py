@@ -34,8 +34,8 @@ def diagnosis(
     as_json: AsJson = False,
 ) -> None:
     """Find the diseases that best explain a set of symptoms, by the path algorithm."""
+    from gphh.problems.cells import listed
     from gphh.problems.diagnosis import diagnose, read_diagnosis
-    from gphh.problems.diagnosis.cells import listed
 
     model = read_diagnosis(priors, tendency)
     present = listed(symptoms, model.symptoms)

@@ -61,7 +61,7 @@ def harvest(
     from gphh.analysis.csvfile import csv_text
     from gphh.errors import InputError
     from gphh.methods.repair import GeneticSettings
-    from gphh.problems.diagnosis.cells import listed
+    from gphh.problems.cells import listed
     from gphh.problems.harvest import HarvestRules, solve_harvest
 
     forest = _forest(stands, adjacency, generated)

@@ -11,7 +11,7 @@ from dataset_gen.limits import shown
 from dataset_gen.tables import Cell, Grid, Numbers, Row, read_grid
 from dataset_gen.tables.grid import text_of
 from gphh.errors import InputError
-from gphh.problems.diagnosis.cells import check_widths, is_word, name_in, table_rows
+from gphh.problems.cells import check_widths, is_word, name_in, table_rows
 from gphh.problems.diagnosis.model import DiagnosisModel
 
 _LOG = logging.getLogger("gphh")
