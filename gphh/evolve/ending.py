@@ -22,7 +22,7 @@ _LOG = logging.getLogger("gphh")
 def conclude(winner: Heuristic, archive: list[Entry], settings: Settings, scorer: Scorer) -> Ending:
     champion, rules = _refine(winner, settings, scorer)
     draws = held_out_draws(settings)
-    tester = replace(scorer, cut=False) if settings.days.path else scorer  # No real day is lost.
+    tester = replace(scorer, cut=False, room=0) if settings.days.path else scorer
     baseline = tester.submit([BASELINE], draws, baseline_rules(settings.rules))
     scores = tester.score([compile_tree(nodes(champion))], draws, rules)
     return Ending(

@@ -25,8 +25,8 @@ from gphh.heuristic.expression import Heuristic, nodes
 # mean over many scenarios that is above any real cost, yet small enough to keep cuts in order.
 CUT = 1e12
 
-PARTS = ("travel_time", "tardiness", "over_time")
-SCORE = np.dtype([(name, "f8") for name in ("score", *PARTS)])  # Minutes per order.
+PARTS = ("travel_time", "tardiness", "over_time")  # Like the score, in minutes per order.
+SCORE = np.dtype([(name, "f8") for name in ("score", *PARTS, "longest_route")])
 
 Scores = NDArray[Any]  # A row for each program and a column for each scenario.
 
@@ -47,6 +47,7 @@ class _Task(NamedTuple):
     library: Library
     rules: Rules
     cut: bool
+    cut_hoarding: bool
     route_limit: int
     spans: list[tuple[Source, int, int]]  # A scenario, and the range of programs to run on it.
 
@@ -59,6 +60,7 @@ class Scorer:
     sharers: Callable[[], int] = lambda: 1  # How many runs use the pool now.
     days: DaySet | None = None  # What an `OwnDraw` refers to.
     cut: bool = True  # Whether hoarding, a long route or a late return ends a simulation.
+    room: int = 0  # If not 0, a route is too long only past this, and hoarding is not looked for.
     simulations: int = 0
     kernel_seconds: float = 0.0
 
@@ -93,7 +95,8 @@ class Scorer:
                 library,
                 rules,
                 self.cut,
-                route_limit if self.cut else 0,
+                self.cut and not self.room,
+                self.room or (route_limit if self.cut else 0),
                 [(sources[row], start, stop) for row, start, stop in spans],
             )
             for spans in batches(seconds, self.pool.slots / sharers, taper=sharers == 1)
@@ -139,6 +142,7 @@ def _run_task(task: _Task) -> tuple[Scores, float]:
         library = task.library._replace(headers=task.library.headers[start:stop])
         world = engine.build_world(library, source.scenario(), task.rules, Conditions(cut=task.cut))
         world.setup["route_limit"] = task.route_limit
+        world.setup["cut_long_routes"] = task.cut_hoarding
         began = time.perf_counter()
         outcomes = engine.run_world(world, library)
         kernel_seconds += time.perf_counter() - began
@@ -146,6 +150,7 @@ def _run_task(task: _Task) -> tuple[Scores, float]:
         for part in PARTS:
             scores[part] = outcomes[part] / (MINUTE * len(world.orders))
             scores["score"] += scores[part]
+        scores["longest_route"] = outcomes["longest_route"]
         cut = ~outcomes["finished"]
         scores["score"][cut] = CUT * (2 - outcomes["end_time"][cut] / world.setup["time_limit"])
         pieces.append(scores)

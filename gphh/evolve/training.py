@@ -14,13 +14,14 @@ from gphh.errors import InputError
 from gphh.evolve.archive import extend_archive
 from gphh.evolve.breeding import heuristic_from
 from gphh.evolve.checkpoint import Checkpoint, Timing
+from gphh.evolve.cuts import fitted_to
 from gphh.evolve.days import DaySet, caveat, split_days, stored_days
 from gphh.evolve.ending import conclude
-from gphh.evolve.generation import BASELINE, Generation, baseline_rules, run_generation
+from gphh.evolve.generation import Generation, run_generation
 from gphh.evolve.run import Run, finished_run
 from gphh.evolve.run_directory import RunDirectory
 from gphh.evolve.schedule import draws, real_days
-from gphh.evolve.scoring import Scorer, mean_cost
+from gphh.evolve.scoring import Scorer
 from gphh.evolve.settings import Settings
 from gphh.evolve.steady_state import run_slice
 from gphh.fingerprint import fingerprint
@@ -123,7 +124,7 @@ def begin(directory: RunDirectory, settings: Settings, days: DaySet | None) -> C
 
 
 def with_days(scorer: Scorer, directory: RunDirectory, checkpoint: Checkpoint) -> Scorer:
-    """A scorer that knows the run's own days, and cuts nothing if even insertion would be cut."""
+    """A scorer that knows the run's own days, and whose cuts suit them."""
     settings = checkpoint.settings
     if not settings.days.path:
         return scorer
@@ -133,11 +134,7 @@ def with_days(scorer: Scorer, directory: RunDirectory, checkpoint: Checkpoint) -
         for stream in ("training", "validation")
         for draw in draws(settings, stream, 0, max(real_days(settings, stream), settings.scenarios))
     ]
-    scores = scorer.score([BASELINE], trial, baseline_rules(settings.rules), settings.route_limit)
-    if math.isfinite(mean_cost(scores[0])):
-        return scorer
-    _LOG.warning("These days have long routes or late returns, so no simulation is cut short.")
-    return replace(scorer, cut=False)
+    return fitted_to(trial, scorer, settings.rules, settings.route_limit)
 
 
 def reopen(directory: RunDirectory) -> Checkpoint:

@@ -1,15 +1,21 @@
 import shutil
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from typer.testing import CliRunner
 
 import gphh
 from dataset_gen import generate, read_scenarios, write_scenario
-from gphh import Conditions, InputError
+from gphh import Conditions, InputError, Rules
 from gphh.cli import app
-from gphh.evolve.days import split_days
+from gphh.compute.pool import InlinePool
+from gphh.evolve.cuts import fitted_to
+from gphh.evolve.days import RealDay, split_days
+from gphh.evolve.generation import BASELINE
 from gphh.evolve.schedule import generation_draws, held_out_draws, refinement_draws
+from gphh.evolve.scoring import Scorer, costs
+from gphh.heuristic.compiler import compile_tree
 from tests.evolve.test_training import stopped
 from tests.runs import in_process, outcome, small
 
@@ -111,6 +117,14 @@ def test_days_on_which_even_insertion_is_cut_can_be_trained_on(tmp_path):
         run = gphh.train(on(folder), tmp_path / "run")
     assert run.history["relative_cost"].notna().all()
     assert run.test.mean_a < float("inf")
+
+
+def test_long_routes_are_cut_only_well_past_insertions():
+    days = [RealDay(replace(generate("50-35-1", 3), vehicles=4))]
+    programs = [BASELINE, compile_tree(["neg", "routelength"])]
+    assert np.isinf(costs(Scorer(InlinePool()).score(programs, days, Rules(), 26))).all()
+    scorer = fitted_to(days, Scorer(InlinePool()), Rules(), 26)
+    assert np.isinf(costs(scorer.score(programs, days, Rules(), 26))).tolist() == [[False], [True]]
 
 
 def test_the_command_says_when_a_single_day_shows_nothing(tmp_path):

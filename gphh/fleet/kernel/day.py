@@ -10,9 +10,7 @@ from gphh.fleet.kernel.jit import entry, step
 from gphh.fleet.kernel.live import hold_back
 from gphh.fleet.kernel.movement import advance, end_leg, home_time, park
 from gphh.fleet.kernel.offers import choose_offer, next_in_sweep, next_to_reconsider
-from gphh.fleet.kernel.world import MINUTE, NOBODY, Array, Record, World
-
-_LONG_ROUTE = 40
+from gphh.fleet.kernel.world import LONG_ROUTE, MINUTE, NOBODY, Array, Record, World
 
 
 @entry
@@ -60,7 +58,7 @@ def end_day(world: World, completed: bool, outcome: Record) -> None:
         outcome.over_time += max(min(home, progress.now) - world.vehicles[index].day, 0.0)
     outcome.travel_time, outcome.tardiness = progress.travel_time, progress.tardiness
     outcome.auctions, outcome.reauctions = progress.auctions, progress.reauctions
-    outcome.end_time = progress.now
+    outcome.end_time, outcome.longest_route = progress.now, progress.longest_route
 
 
 @entry
@@ -75,7 +73,7 @@ def run_auctions(world: World, program: Record) -> bool:
         next_event = min(offer_at, announce_at, progress.sweep_at)
         if 0 < setup.route_limit < progress.longest_route:
             return False
-        watched = setup.cut_long_routes and progress.longest_route > _LONG_ROUTE
+        watched = setup.cut_long_routes and progress.longest_route > LONG_ROUTE
         if watched and _hoards_before(world, min(next_event, setup.time_limit)):
             return False
         if next_event > setup.time_limit:
@@ -106,12 +104,12 @@ def _hoards_before(world: World, until: float) -> bool:
     """Whether one vehicle holds about half of all stops at some whole minute up to `until`."""
     progress = world.progress
     minute = (progress.now // MINUTE + 1) * MINUTE
-    while minute <= until and progress.longest_route > _LONG_ROUTE:
+    while minute <= until and progress.longest_route > LONG_ROUTE:
         progress.now, progress.longest_route = minute, 0
         for index in range(world.setup.vehicles):
             advance(world, index)
             progress.longest_route = max(progress.longest_route, world.vehicles[index].length)
-        if progress.longest_route > max(_LONG_ROUTE, progress.announced - progress.delivered):
+        if progress.longest_route > max(LONG_ROUTE, progress.announced - progress.delivered):
             return True
         minute += MINUTE
     return False

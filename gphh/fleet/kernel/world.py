@@ -11,6 +11,7 @@ Record: TypeAlias = Any
 
 MINUTE = 60_000.0
 NOBODY = -1
+LONG_ROUTE = 40  # Stops from which a vehicle may be hoarding.
 ANYWHERE = -1  # The place of the end of a vehicle that need not return.
 
 
@@ -171,6 +172,7 @@ OUTCOME = record(
     end_time="f8",
     auctions="i8",
     reauctions="i8",
+    longest_route="i8",  # Only if long routes are not cut.
     finished="?",
 )
 
