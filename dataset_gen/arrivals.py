@@ -10,11 +10,10 @@ from dataset_gen import limits
 from dataset_gen.classes import ScenarioClass
 from dataset_gen.files import InputError
 from dataset_gen.limits import HOUR, MINUTE
-from dataset_gen.measures import Floats, announce_horizon, dynamism_of_rows
+from dataset_gen.measures import ORDERS_AN_HOUR, Floats, announce_horizon, dynamism_of_rows
 from dataset_gen.poisson import SinePoisson, SteadyPoisson
 from dataset_gen.renewal import NormalGaps, UniformGaps
 
-_ORDERS_AN_HOUR = 30
 _TOLERANCE = 1.0  # Percentage points of dynamism.
 
 # Batches fit the processor's cache. Changing their size changes every generated scenario.
@@ -68,7 +67,7 @@ def announce_times(scenario_class: ScenarioClass, rng: np.random.Generator) -> F
 
 @lru_cache(maxsize=1024)
 def _sampler(scenario_class: ScenarioClass) -> _Sampler:
-    count = round(_ORDERS_AN_HOUR * scenario_class.scale * scenario_class.day / HOUR)
+    count = round(ORDERS_AN_HOUR * scenario_class.scale * scenario_class.day / HOUR)
     horizon = announce_horizon(scenario_class)
     target = scenario_class.dynamism
     refusal = f"class {scenario_class} cannot be reached"

@@ -1,25 +1,19 @@
 """Dynamism, urgency (equations 6 to 11 of van Lon, Branke and Holvoet, 2017) and scale."""
 
 import math
-from contextlib import suppress
 
 import numpy as np
 from numpy.typing import NDArray
 
 from dataset_gen import limits
 from dataset_gen.classes import ScenarioClass, parse_classes
-from dataset_gen.files import InputError
 from dataset_gen.limits import HOUR, MINUTE
 from dataset_gen.scenario import Scenario
 
 Floats = NDArray[np.float64]
 
 SERVICE = 5 * MINUTE
-_ORDERS_AN_HOUR = 30
-
-# How far a scenario may be from a class that it fits, with room for times rounded in a table.
-_DYNAMISM_WITHIN = 1.05
-_TIME_WITHIN = 1000  # ms
+ORDERS_AN_HOUR = 30  # At scale 1.
 
 # Milliseconds for that many crossings of the generated area's diagonal.
 _HALF_A_CROSSING = 509_117
@@ -53,7 +47,7 @@ def urgency(scenario: Scenario) -> float:
 
 def scale(scenario: Scenario) -> float:
     """The orders an hour of the day, over the 30 of scale 1."""
-    return len(scenario.orders) * HOUR / (_ORDERS_AN_HOUR * scenario.day)
+    return len(scenario.orders) * HOUR / (ORDERS_AN_HOUR * scenario.day)
 
 
 def arrival_horizon(scenario: Scenario) -> int:
@@ -65,11 +59,8 @@ def arrival_horizon(scenario: Scenario) -> int:
 
 
 def nearest_class(scenario: Scenario) -> ScenarioClass:
-    """The class whose orders the scenario's fit, or else the nearest of the paper's 27."""
+    """Of the paper's 27."""
     percent = dynamism(scenario, horizon=arrival_horizon(scenario))
-    for kind in scenario.scenario_class, _roundest_class(scenario, percent):
-        if kind and _fits(scenario, kind, percent):
-            return kind
     minutes, size = urgency(scenario), scale(scenario)
     # The 27 form a grid, so this is the nearest level of each measure on its own.
     return min(
@@ -80,35 +71,6 @@ def nearest_class(scenario: Scenario) -> ScenarioClass:
             abs(math.log(kind.scale / size)),
         ),
     )
-
-
-def _roundest_class(scenario: Scenario, percent: float) -> ScenarioClass | None:
-    """The measures as a class, in the round numbers that one would choose."""
-    fives = 5 * round(percent / 5)
-    level = fives if abs(fives - percent) <= _DYNAMISM_WITHIN else round(percent)
-    day = 15 * MINUTE * max(1, round(scenario.day / (15 * MINUTE)))
-    sizes = (round(scale(scenario) * scenario.day / day, digits) for digits in range(7))
-    size = next((each for each in sizes if _count(each, day) == len(scenario.orders)), 0)
-    with suppress(InputError):
-        return ScenarioClass(level, round(urgency(scenario), 2), size, day)
-    return None
-
-
-def _fits(scenario: Scenario, kind: ScenarioClass, percent: float) -> bool:
-    reaction = kind.urgency * MINUTE
-    return (
-        abs(kind.dynamism - percent) <= _DYNAMISM_WITHIN
-        and _count(kind.scale, kind.day) == len(scenario.orders)
-        and scenario.orders[-1].announce <= announce_horizon(kind) + _TIME_WITHIN
-        and all(
-            abs(order.pickup.close - order.announce - reaction) <= _TIME_WITHIN
-            for order in scenario.orders
-        )
-    )
-
-
-def _count(size: float, day: int) -> int:
-    return round(_ORDERS_AN_HOUR * size * day / HOUR)
 
 
 def announce_horizon(scenario_class: ScenarioClass) -> int:

@@ -9,6 +9,7 @@ import numpy as np
 
 from dataset_gen import Scenario, ScenarioClass, generate
 from dataset_gen.limits import HOUR
+from dataset_gen.measures import ORDERS_AN_HOUR
 from dataset_gen.seeding import Stream
 from gphh.evolve.settings import Settings
 
@@ -28,7 +29,7 @@ class Draw(NamedTuple):
 
     def size(self) -> tuple[float, float]:
         kind = self.scenario_class
-        return 30 * kind.scale * kind.day / HOUR, 10 * kind.scale
+        return ORDERS_AN_HOUR * kind.scale * kind.day / HOUR, 10 * kind.scale
 
     def scenario(self) -> Scenario:
         return _generated(self)

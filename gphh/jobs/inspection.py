@@ -21,7 +21,7 @@ class Inspection:
         dynamism: How evenly they are announced over that period, in percent.
         urgency: The mean time from an announcement to the close of its pickup window, in minutes.
         scale: The orders an hour, over the 30 of scale 1.
-        nearest_class: The class that it fits, or else the nearest of the paper's 27.
+        nearest_class: Of the paper's 27.
     """
 
     scenario: str

@@ -22,10 +22,7 @@ def day_with(minutes, urgencies, day):
     return Scenario(orders=orders, vehicles=3, day=day * M)
 
 
-@pytest.mark.parametrize(
-    "kind",
-    ["20-5-1", "20-35-1", "50-20-5", "80-5-10", "80-35-1", "35-7.5-0.5", "70-60-1.25-8h"],
-)
+@pytest.mark.parametrize("kind", ["20-5-1", "20-35-1", "50-20-5", "80-5-10", "80-35-1"])
 def test_a_generated_scenario_is_of_its_own_class_even_without_its_label(kind):
     for index in range(5):
         scenario = generate(kind, 3, index)
@@ -43,11 +40,11 @@ def test_the_class_is_found_after_a_round_trip_through_a_table(tmp_path, kind):
     assert str(inspect_scenario(scenario).nearest_class) == kind
 
 
-def test_only_its_label_tells_a_dynamism_that_is_not_round():
-    scenario = generate("42.5-20-1", 1)
-    assert inspect_scenario(scenario).nearest_class == scenario.scenario_class
-    unlabelled = inspect_scenario(replace(scenario, scenario_class=None))
-    assert str(unlabelled.nearest_class) in ("42-20-1", "43-20-1")
+@pytest.mark.parametrize(
+    ("kind", "nearest"), [("42.5-7.5-0.5", "50-5-1"), ("70-60-3-8h", "80-35-5")]
+)
+def test_another_class_gets_the_nearest_of_the_papers(kind, nearest):
+    assert str(inspect_scenario(generate(kind, 1)).nearest_class) == nearest
 
 
 def test_a_wrong_label_is_not_believed():
