@@ -63,8 +63,10 @@ def parse_message(line: bytes) -> Message:
     required, optional = _KEYS[kind]
     fields = dict(exact_members(value, f"the {kind} message", ("type", *required), optional))
     del fields["type"]
-    for key in {"id", "order"}.intersection(fields):
-        fields[key] = str(fields[key]) if type(fields[key]) is int else fields[key]
+    for key in {"id", "order", "vehicle"}.intersection(fields):
+        label = fields[key]
+        if type(label) is int or (type(label) is float and label.is_integer()):
+            fields[key] = int(label) if key == "vehicle" else str(int(label))
     return Message(kind, fields)
 
 

@@ -55,6 +55,13 @@ def test_bad_lines_get_errors_and_change_no_other_answer(tmp_path):
     assert sum(line["type"] == "ok" for line in clean) == len(good)
 
 
+def test_a_whole_number_names_the_same_with_a_point_or_as_text():
+    done = {"type": "done", "time": 5, "order": "7", "stop": "pickup", "vehicle": 2.0}
+    lines = run([json.dumps(each).encode() for each in (ORDER | {"id": 7.0}, done)], "insertion")
+    last = [line for line in lines if line["type"] == "route" and line["stops"]][-1]
+    assert (last["vehicle"], [stop["stop"] for stop in last["stops"]]) == (2, ["delivery"])
+
+
 _values = st.recursive(
     st.none()
     | st.booleans()
