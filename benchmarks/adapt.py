@@ -13,7 +13,6 @@ from dataset_gen import DayModel, generate
 from gphh.adapt.adapting import adapt_champion
 from gphh.adapt.forecast import Forecast, genome_of
 from gphh.adapt.settings import AdaptSettings
-from gphh.analysis import figures
 from gphh.analysis.inference import compare_samples
 from gphh.compute.pool import InlinePool
 from gphh.methods.anticipation import challenge
@@ -80,22 +79,6 @@ def shift(out: Path, streams: int) -> None:
                     f"({test.mean_a / test.mean_b - 1:+.1%}), "
                     f"Welch p = {test.welch_p:.2g}, paired p = {test.paired_p:.2g}"
                 )
-    plot(results, out / "adapt.png")
-
-
-def plot(results: list[dict], path: Path) -> None:
-    figure = figures.new_figure(7, 3.4)
-    axes, entries = figure.subplots(), []
-    means = {arm: np.mean([each[arm]["stream"] for each in results], axis=0) for arm in ARMS}
-    for index, arm in enumerate(ARMS[1:]):
-        change = 100 * (means[arm] / means["frozen"] - 1)
-        lines = axes.plot(range(1, AFTER + 1), change, "o-", color=figures.colour(index), ms=3)
-        entries.append((lines[0], arm))
-    axes.axhline(0, color=figures.INK, linewidth=1)
-    title = f"Cost against the frozen champion, mean of {len(results)} streams"
-    figures.style_axes(axes, title=title, x="day after the shift", y="%")
-    figures.add_legend(figure, entries)
-    figures.save_figure(figure, path)
 
 
 def equals(challenges: int) -> None:
@@ -140,7 +123,7 @@ def equals(challenges: int) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("out", type=Path, help="a folder for the results and adapt.png")
+    parser.add_argument("out", type=Path, help="a folder for the results")
     parser.add_argument("--streams", type=int, default=3)
     parser.add_argument("--challenges", type=int, default=300)
     options = parser.parse_args()
