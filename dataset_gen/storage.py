@@ -59,7 +59,7 @@ def read_scenarios(
     """
     if isinstance(paths, str | os.PathLike):
         paths = [paths]
-    return [read_scenario(file) for path in paths for file in _files(Path(path))]
+    return [read_scenario(file) for path in paths for file in scenario_files(Path(path))]
 
 
 def write_scenario(
@@ -103,7 +103,7 @@ def _refuse_other_text(text: str) -> None:
     raise InputError(f"the file is damaged, or in no format that we know; {_FORMATS}")
 
 
-def _files(path: Path) -> list[Path]:
+def scenario_files(path: Path) -> list[Path]:
     if not folders.is_folder(path):
         return [path]
     entries = folders.entries(path)

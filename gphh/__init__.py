@@ -8,7 +8,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from dataset_gen.tables.options import ImportOptions
+    from gphh.adapt.adapting import Adaptation, adapt_champion
+    from gphh.adapt.files import days_from_files
+    from gphh.adapt.orders import days_from_orders
+    from gphh.adapt.settings import AdaptSettings
+    from gphh.adapt.store import Contest
     from gphh.analysis.checker import check_trace
     from gphh.analysis.convergence import plot_convergence
     from gphh.analysis.inference import Comparison
@@ -38,10 +42,15 @@ if TYPE_CHECKING:
     from gphh.jobs.evaluation import evaluate
     from gphh.jobs.explanation import Explanation, explain
     from gphh.jobs.generation import generate_files
-    from gphh.jobs.importing import Imported, import_file
+    from gphh.jobs.importing import Imported, ImportOptions, import_file
     from gphh.jobs.inspection import Inspection, inspect_scenario
 
 _MODULES = {
+    "adapt.adapting": ("Adaptation", "adapt_champion"),
+    "adapt.files": ("days_from_files",),
+    "adapt.orders": ("days_from_orders",),
+    "adapt.settings": ("AdaptSettings",),
+    "adapt.store": ("Contest",),
     "analysis.checker": ("check_trace",),
     "analysis.convergence": ("plot_convergence",),
     "analysis.inference": ("Comparison",),
@@ -76,10 +85,13 @@ _MODULES = {
 }
 
 __all__ = [
+    "AdaptSettings",
+    "Adaptation",
     "ClusterError",
     "Comparison",
     "Compute",
     "Conditions",
+    "Contest",
     "Dispatcher",
     "Estimate",
     "Experiment",
@@ -102,10 +114,13 @@ __all__ = [
     "Update",
     "Visit",
     "WorkerCheck",
+    "adapt_champion",
     "check_cluster",
     "check_trace",
     "compare",
     "cost_routes",
+    "days_from_files",
+    "days_from_orders",
     "estimate_experiment",
     "evaluate",
     "explain",

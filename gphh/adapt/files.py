@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from dataset_gen import Scenario, read_scenario
-from dataset_gen.storage import _files as scenario_files
+from dataset_gen.storage import scenario_files
 from gphh.errors import InputError
 
 _LOG = logging.getLogger("gphh")

@@ -13,6 +13,7 @@ from dataset_gen import DayModel
 from gphh.adapt.settings import AdaptSettings
 from gphh.compute import Pool
 from gphh.evolve import breeding
+from gphh.evolve.cuts import fitted_to
 from gphh.evolve.days import DrawnDay
 from gphh.evolve.sampling import Indices, Race
 from gphh.evolve.scoring import Scorer, Scores, with_size_pressure
@@ -22,6 +23,8 @@ from gphh.heuristic.compiler import Program, compile_tree
 from gphh.heuristic.expression import MAX_SIZE, Heuristic, nodes
 
 Floats = NDArray[np.float64]
+
+_TRIAL_DAYS = 8  # On which insertion shows how long routes must be allowed to get.
 
 
 @dataclass(frozen=True)
@@ -42,7 +45,8 @@ class Forecast:
     def rank(self, genomes: Sequence[str], seeds: Sequence[int]) -> Floats:
         """Minus each tree's place in a race. Of equals, the smaller tree is ahead."""
         (programs, program_of), days = _distinct(genomes), self._days(seeds)
-        scorer, settings = Scorer(self.pool), self.settings
+        settings = self.settings
+        scorer = fitted_to(days[:_TRIAL_DAYS], Scorer(self.pool), self.rules, settings.route_limit)
         sizes, least = list(map(breeding.size_of, genomes)), np.full(len(programs), MAX_SIZE)
         np.minimum.at(least, program_of, sizes)
 
