@@ -22,6 +22,8 @@ from gphh.errors import InputError
 _ONLY_FOR_TABLES = ("travel_times", "sheet", "zone", "start", "dates")
 _HEADER = re.compile(r"(?:.*?[,;\t|]){6}")
 
+__all__ = ["ImportOptions", "Imported", "import_file"]
+
 
 @dataclass(frozen=True)
 class Imported:
