@@ -74,6 +74,7 @@ def run_slice(
         reliability=answer.reliability,
         wastefulness=answer.wastefulness,
     )
+    # By their estimates, but for the winner. The archive picks its newcomers from these.
     ranks = [place * (each != judged.best) for place, each in enumerate(members.genomes, start=1)]
     population = Population(genomes=members.genomes, ranks=ranks)
     return Generation(population, judged.best, statistics), search
@@ -147,7 +148,8 @@ def _advance(
         before = scorer.simulations
         genitor.step(rng, spent / budget, end - spent)
         spent += scorer.simulations - before
-    return genitor, Search(members=Snapshot[str](**dict(genitor.snapshot())), simulations=spent)
+    members = Snapshot[str](**dict(genitor.snapshot()))  # Older pydantic wants just this type.
+    return genitor, Search(members=members, simulations=spent)
 
 
 def _slice(settings: Settings) -> int:
@@ -157,10 +159,11 @@ def _slice(settings: Settings) -> int:
 
 def _method(settings: Settings) -> Resampling:
     wanted = settings.resampling
+    samples = wanted.samples if settings.sampling in TAKE_SAMPLES else 0
     return Resampling(
         policy=cast(PolicyName, settings.sampling),
         reliability=wanted.reliability,
-        samples=wanted.samples or None if settings.sampling in TAKE_SAMPLES else None,
+        samples=samples or None,
         population=settings.population,
         batch=wanted.batch or max(settings.population // 10, 1),
         tournament=settings.breeding.tournament,

@@ -3,14 +3,9 @@
 import math
 
 import numpy as np
-from numba.core.registry import cpu_target
-from numba.core.runtime import rtsys
 from numpy.typing import NDArray
 
 from gphh.jit import compiled
-
-# Code that takes arrays needs Numba's runtime, which loading from our cache does not start.
-rtsys.initialize(cpu_target.target_context)
 
 
 @compiled

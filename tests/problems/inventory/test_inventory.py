@@ -4,22 +4,20 @@ import shlex
 import numpy as np
 import pytest
 from scipy import stats
-from typer import Typer
 from typer.testing import CliRunner
 
 from gphh import InputError
-from gphh.cli.solve.inventory import inventory
+from gphh.cli import app
 from gphh.methods.resampling import Resampling
 from gphh.methods.sarsa import Sarsa
 from gphh.problems.inventory import Inventory, cost_plan, read_demand, solve_inventory
 from gphh.problems.inventory.search import Plans, level_grid
 
-APP = Typer()
-APP.command()(inventory)
 
 
 def command(words):
-    return CliRunner().invoke(APP, shlex.split(words), catch_exceptions=False).stdout
+    arguments = ["solve", "inventory", *shlex.split(words)]
+    return CliRunner().invoke(app, arguments, catch_exceptions=False).stdout
 
 
 def test_the_papers_plan_costs_what_the_paper_and_the_loss_function_say():
