@@ -41,7 +41,8 @@ def settings_for(sampling: str, seed: int, arguments: argparse.Namespace, budget
         return gphh.load_settings(generations=arguments.generations, **shared)
     bare = gphh.load_settings(generations=SLICES, resampling={"simulations": 1}, **shared)
     insertion = (SLICES - 1 + bare.final_factor) * bare.scenarios
-    each = (budget - most_simulations(bare) - insertion) // SLICES
+    trials = most_simulations(bare) // 2  # Copies among the finalists spare about half the bound.
+    each = (budget - trials - insertion) // SLICES
     return gphh.load_settings(generations=SLICES, resampling={"simulations": each}, **shared)
 
 
@@ -95,7 +96,8 @@ def draw(runs: pd.DataFrame, insertion: float, path: Path) -> None:
     axes.invert_yaxis()
     title = f"Each seed's champion, and their mean, on {FRESH_SCENARIOS} fresh scenarios"
     style_axes(axes, title=title, x="cost per order")
-    axes.legend(frameon=False)
+    axes.margins(y=0.1)
+    axes.legend(frameon=False, loc="lower right", bbox_to_anchor=(0.95, 0))
     save_figure(figure, path)
 
 
