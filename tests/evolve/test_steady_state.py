@@ -53,7 +53,8 @@ def scores(*cells):
     table = np.zeros((1, len(cells)), SCORE)
     for column, cell in enumerate(cells):
         cost, lasted = cell if isinstance(cell, tuple) else (cell, None)
-        table[0, column] = (cost if lasted is None else CUT * (2 - lasted), cost, 0, 0)
+        table["score"][0, column] = cost if lasted is None else CUT * (2 - lasted)
+        table["travel_time"][0, column] = cost
     return table
 
 

@@ -14,7 +14,6 @@ from gphh.problems.inventory import Inventory, cost_plan, read_demand, solve_inv
 from gphh.problems.inventory.search import Plans, level_grid
 
 
-
 def command(words):
     arguments = ["solve", "inventory", *shlex.split(words)]
     return CliRunner().invoke(app, arguments, catch_exceptions=False).stdout
