@@ -6,7 +6,7 @@ from functools import cache
 from itertools import product
 
 from dataset_gen import generate
-from tests.oracle import MINUTE, Oracle, Vehicle
+from tests.oracle import MINUTE, Oracle
 
 
 def static_day(seed, orders, vehicles):
@@ -17,7 +17,7 @@ def static_day(seed, orders, vehicles):
 
 
 def route_cost(oracle, route):
-    return oracle.cost(Vehicle(oracle.scenario.depot), route) / MINUTE
+    return oracle.cost(oracle.vehicles[0], route) / MINUTE
 
 
 def brute_force(scenario):
@@ -49,10 +49,10 @@ def ortools_cost(scenario, milliseconds):
     from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
     oracle = Oracle("0", scenario)
-    places = [*oracle.stops, oracle.depot]
+    places = [*oracle.stops, oracle.depot(oracle.vehicles[0])]
     nodes = pywrapcp.RoutingIndexManager(len(places), scenario.vehicles, len(places) - 1)
     model = pywrapcp.RoutingModel(nodes)
-    drives = [[math.ceil(oracle.drive(a, b)) for b in places] for a in places]
+    drives = [[math.ceil(oracle.drive(oracle.vehicles[0], a, b)) for b in places] for a in places]
     spans = [[a.service + drive for drive in row] for a, row in zip(places, drives, strict=True)]
     model.SetArcCostEvaluatorOfAllVehicles(model.RegisterTransitMatrix(drives))
     model.AddDimension(model.RegisterTransitMatrix(spans), 10**8, 10**8, True, "time")

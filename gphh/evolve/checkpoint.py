@@ -15,7 +15,7 @@ from gphh.evolve.steady_state import Search, SteadyStatistics
 from gphh.fleet.rules import Rules
 from gphh.validation import Model, read_stored, validate
 
-_VERSION = 1
+_VERSION = 2  # Version 1 lacks only keys that have defaults.
 
 
 class Timing(Model):

@@ -12,7 +12,7 @@ from gphh.fleet.builtin import builtin_policy
 from gphh.validation import Model, merged, read_stored, read_toml, stored_text, validate
 
 PLAN_FILE = "experiment.json"
-_VERSION = 1
+_VERSION = 2  # Version 1 lacks only settings that have defaults.
 _FOLDER_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,79}")
 
 

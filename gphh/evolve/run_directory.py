@@ -64,7 +64,7 @@ class RunDirectory:
         draft.replace(self._latest)
 
     def write_settings(self, checkpoint: Checkpoint) -> None:
-        settings = checkpoint.settings.model_dump(by_alias=True, exclude_none=True)
+        settings = checkpoint.settings.model_dump(by_alias=True)
         write_atomic(self.path / "settings.toml", tomli_w.dumps(settings))
         versions = {name: version(name) for name in _PACKAGES}
         versions |= {"python": platform.python_version(), "fingerprint": checkpoint.fingerprint}

@@ -4,7 +4,15 @@ import os
 from pathlib import Path
 from typing import Any, Literal, Self
 
-from pydantic import ConfigDict, Field, ValidationInfo, field_validator, model_validator
+from pydantic import (
+    ConfigDict,
+    Field,
+    SerializerFunctionWrapHandler,
+    ValidationInfo,
+    field_validator,
+    model_serializer,
+    model_validator,
+)
 
 from dataset_gen import ScenarioClass, parse_classes
 from gphh.errors import InputError
@@ -105,6 +113,11 @@ class Days(Model):
     training: list[str] | None = None  # The names of files.
     validation: list[str] | None = None
     test: list[str] | None = None
+
+    @model_serializer(mode="wrap")
+    def _without_missing_lists(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        """TOML has no null."""
+        return {key: value for key, value in dump(self).items() if value is not None}
 
     @model_validator(mode="after")
     def _streams_are_apart(self) -> Self:
