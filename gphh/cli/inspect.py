@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument
 
-from gphh.cli.solve.output import AsJson, print_json
+from gphh.cli.output import AsJson, print_json
 from gphh.cli.terminal import print_table
 
 

@@ -7,7 +7,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from gphh.cli.solve.output import AsJson, Seed, print_json
+from gphh.cli.output import AsJson, Seed, print_json
 from gphh.cli.terminal import plain
 
 

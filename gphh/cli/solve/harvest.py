@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from gphh.cli.solve.output import AsJson, Seed, print_json
+from gphh.cli.output import AsJson, Seed, print_json
 from gphh.cli.terminal import plain, print_table, say
 
 if TYPE_CHECKING:

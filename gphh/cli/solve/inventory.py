@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
+from gphh.cli.output import AsJson, Seed, print_json
 from gphh.cli.progress import meter
-from gphh.cli.solve.output import AsJson, Seed, print_json
 from gphh.cli.terminal import print_table
 
 if TYPE_CHECKING:

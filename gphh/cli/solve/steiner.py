@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from gphh.cli.options import assignments, with_compute
-from gphh.cli.solve.output import AsJson, Seed, print_json
+from gphh.cli.output import AsJson, Seed, print_json
 from gphh.cli.terminal import say
 
 if TYPE_CHECKING:

@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Option
 
-from gphh.cli.solve.output import AsJson, Seed, print_json
+from gphh.cli.output import AsJson, Seed, print_json
 from gphh.cli.terminal import print_table, say
 
 

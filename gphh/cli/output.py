@@ -1,4 +1,4 @@
-"""What the `solve` commands share: the seed, and results as JSON."""
+"""What commands with a small result share: the seed, and that result as JSON."""
 
 import json
 from collections.abc import Mapping
