@@ -20,7 +20,7 @@ from gphh.heuristic.expression import nodes
 
 _JUST_BEFORE = 0.5  # Events fall on whole milliseconds.
 _FIRST_ROOM = 64  # Orders in a route.
-_ON_TRACK = 0.1  # Kilometres from its plan at which a vehicle's position is taken for noise.
+_ON_TRACK = 0.1  # Within so many km of its plan, a vehicle's position is taken for noise.
 
 
 class LiveWorld:
@@ -70,16 +70,12 @@ class LiveWorld:
 
     def add(self, order: Order) -> None:
         """Auction an order at the simulator's next tick."""
-        progress, time = (
-            self._world.progress,
-            math.ceil(max(order.announce, self.now) / TICK) * TICK,
-        )
+        progress = self._world.progress
+        time = math.ceil(max(order.announce, self.now) / TICK) * TICK
         self._trade_until(time - _JUST_BEFORE)
         self._make_room()
-        number = int(progress["announced"])
-        self._world.stops[2 * number : 2 * number + 2] = self._fleet.order_stops(
-            [order], self._rules
-        )
+        number, stops = int(progress["announced"]), self._fleet.order_stops([order], self._rules)
+        self._world.stops[2 * number : 2 * number + 2] = stops
         self._world.orders["auction_at"][number] = time
         # A sweep comes after all orders of its instant, and another may yet follow this one.
         sweep_at, progress["sweep_at"] = float(progress["sweep_at"]), np.inf
@@ -132,12 +128,10 @@ class LiveWorld:
         self._program, self._rules = library.headers[0], policy.rules
         registers = engine.registers_for(library)
         registers[FIRST_CONSTANT:][: len(library.constants)] = library.constants[:, None]
-        world = self._world = self._world._replace(
-            operations=library.operations, registers=registers
-        )
-        period = float(world.setup["sweep_every"])
+        self._world = self._world._replace(operations=library.operations, registers=registers)
+        world, old_period = self._world, float(self._world.setup["sweep_every"])
         engine.set_rules(world.setup, policy.rules)
-        if period != (period := float(world.setup["sweep_every"])):
+        if (period := world.setup["sweep_every"]) != old_period:
             world.progress["sweep_at"] = (self.now // period + 1) * period
         apply_rules(world.stops[: 2 * world.progress["announced"]], policy.rules)
         live.catch_up(world)

@@ -92,6 +92,17 @@ def test_a_stop_stays_until_it_is_reported():
     assert plans(dispatcher.finish(40 * MINUTE, "a", "pickup")) == {"w": [("a", "delivery", 43)]}
 
 
+def test_even_a_stop_that_takes_no_time_stays_until_it_is_reported():
+    # Once "e" has come to the pickup, a sweep gives it the order, and looks for an exchange.
+    nearest = load_policy("(+ pickupdistance neighbours)").heuristic
+    rules = Rules(reauctions="off", offer_every=1, exchanges=True)
+    dispatcher = two_vans(Policy(name="near", heuristic=nearest, rules=rules))
+    dispatcher.add(job("a", 0, (8, 0), (9, 0), service=0))
+    dispatcher.add(job("b", 0, (0, 1), (0, 2), (100, 240)))
+    dispatcher.locate(MINUTE // 2, "e", 8, 0)
+    assert [stop[:2] for stop in plans(dispatcher.tick(MINUTE))["e"]][:1] == [("a", "pickup")]
+
+
 def test_a_position_counts_for_the_next_order():
     dispatcher = two_vans()
     assert dispatcher.locate(0, "e", 20.05, 0).routes == ()

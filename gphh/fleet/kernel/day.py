@@ -79,8 +79,7 @@ def run_auctions(world: World, program: Record) -> bool:
         if next_event > setup.time_limit:
             return True
         progress.now = next_event
-        if setup.awaits_reports:
-            hold_back(world)
+        hold_back(world)
         owner_bid, is_sweep = np.nan, False
         if offer_at == next_event:
             world.vehicles[owner].reconsider_at = np.inf
@@ -96,6 +95,7 @@ def run_auctions(world: World, program: Record) -> bool:
             owner_bid = value_of_own(world, program, owner, order)
         hold_auction(world, program, order, owner, owner_bid)
         if is_sweep and setup.exchanges:
+            hold_back(world)  # The award may have brought a stop that takes no time.
             exchange(world, order, choose_partner(world, program, order))
 
 

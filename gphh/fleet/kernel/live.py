@@ -3,16 +3,18 @@
 import numpy as np
 
 from gphh.fleet.kernel.insertion import insert_below
-from gphh.fleet.kernel.jit import entry, step
+from gphh.fleet.kernel.jit import entry, inlined
 from gphh.fleet.kernel.loads import is_overloaded
 from gphh.fleet.kernel.movement import advance, follow_new_route
 from gphh.fleet.kernel.routes import drop_order, lay_route, put_stop, schedule
 from gphh.fleet.kernel.world import Array, World
 
 
-@step
+@inlined
 def hold_back(world: World) -> None:
-    """Keep each stop that should be over by now in service, since no report has ended it."""
+    """If only reports end a stop, keep in service each that should be over by now."""
+    if not world.setup.awaits_reports:
+        return
     now = world.progress.now
     for index in range(world.setup.vehicles):
         vehicle, route = world.vehicles[index], world.routes[index]
@@ -25,8 +27,7 @@ def hold_back(world: World) -> None:
 @entry
 def catch_up(world: World) -> None:
     """Bring the whole fleet up to the present."""
-    if world.setup.awaits_reports:
-        hold_back(world)
+    hold_back(world)
     for index in range(world.setup.vehicles):
         advance(world, index)
 
