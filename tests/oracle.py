@@ -202,8 +202,8 @@ class Oracle:
             vehicle.place = (x + share * (stop.x - x), y + share * (stop.y - y))
             vehicle.place = stop[:2] if share == 1 else vehicle.place
             vehicle.under_way = bool(vehicle.route)
-            if not vehicle.route:
-                vehicle.home_at = start
+            if driven:
+                vehicle.home_at = clock + math.ceil(driven)
             if not is_served:
                 return
             vehicle.service_end = start + stop.service

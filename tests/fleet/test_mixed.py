@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from dataset_gen import TravelTimes, Vehicle, generate
-from gphh import Conditions, Heuristic, Policy, RealTime, Rules, simulate, trace
+from gphh import Conditions, Heuristic, Policy, RealTime, Rules, check_trace, simulate, trace
 from tests.oracle import Oracle
 from tests.samples import MINUTE, RICH, day, mixed_day, order
 
@@ -87,6 +87,19 @@ def test_a_vehicle_that_is_too_small_or_off_duty_loses_even_to_nan():
         assert events.query("kind in ('bid', 'award', 'pickup')")["vehicle"].tolist() == [2, 2, 2]
 
 
+def test_a_vehicle_that_loses_an_order_without_having_moved_has_no_over_time():
+    # The early one wins by having no stops, and loses the order at 30, when the other has none.
+    fleet = [van(), van(shift=(0, 10))]
+    first, second = order(0, (1, 0), (2, 0), (10, 20)), order(1, (3, 0), (4, 0), (100, 200))
+    heuristic = Heuristic.parse("(- (x 1000.0 routelength) timeleft)")
+    policy = Policy(name="", heuristic=heuristic, rules=Rules(offer_every=30))
+    scenario = day(first, second, vehicles=0, fleet=fleet)
+    assert trace(policy, scenario).query("kind == 'award' and order == 1")["vehicle"].tolist()[
+        :2
+    ] == [1, 0]
+    assert simulate(policy, scenario).over_time == 0
+
+
 def test_with_a_matrix_no_vehicle_turns_in_mid_leg():
     matrix = roads([0, 20, 1, 2], [21, 0, 22, 23], [1, 19, 0, 1], [2, 18, 1, 0])
     far, urgent = order(0, (1, 0), (0, 0), service=0), order(1, (2, 0), (3, 0), (0, 3), service=0)
@@ -99,6 +112,13 @@ def test_with_a_matrix_a_vehicle_on_its_way_home_gets_there_first():
     first, late = order(0, (1, 0), (1, 0), service=0), order(231, (1, 0), (0, 0), service=0)
     scenario = day(first, late, travel_times=roads([0, 7], [10, 0]))
     assert parts(simulate("insertion", scenario)) == (34, 7 + 17, 17)
+
+
+def test_a_leg_that_takes_no_time_does_not_move_a_waiting_vehicle():
+    first, second = order(0, (1, 0), (1, 0)), order(60, (2, 0), (0, 0))
+    scenario = day(first, second, travel_times=roads([0, 7, 1], [0, 0, 9], [1, 9, 0]))
+    checked = check_trace(scenario, trace("insertion", scenario))
+    assert (checked.problems, checked.cost) == ((), simulate("insertion", scenario).cost)
 
 
 @pytest.mark.parametrize("matrix", [False, True])

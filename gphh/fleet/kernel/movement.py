@@ -21,7 +21,7 @@ def park(setup: Record, stops: Array, vehicle: Record, route: Array) -> None:
     here.start, here.end, vehicle.ready_at = 0.0, here.open, here.open
     depot.drive, depot.to_go = travel(setup, vehicle, here, depot), 0.0
     vehicle.length, vehicle.first_free, vehicle.under_way = 0, 1, False
-    vehicle.last_win, vehicle.reconsider_at = 0.0, np.inf
+    vehicle.last_win, vehicle.reconsider_at, vehicle.busy_until = 0.0, np.inf, 0.0
     _begin_leg(vehicle, route)
 
 
@@ -35,7 +35,7 @@ def advance(world: World, index: int) -> None:
     if world.setup.places and vehicle.length == 0 and vehicle.leg > 0 and vehicle.leave < now:
         _complete_return(world, index)
     vehicle.driven = min(max(now - vehicle.leave, 0.0), vehicle.leg)
-    share = vehicle.driven / vehicle.leg if vehicle.leg > 0 else 1.0
+    share = vehicle.driven / vehicle.leg if vehicle.leg > 0 else 0.0
     here.x = (1 - share) * vehicle.x + share * head.x  # Exact at both ends of the leg.
     here.y = (1 - share) * vehicle.y + share * head.y
     here.start, here.end = now, max(now, vehicle.ready_at)
@@ -64,6 +64,8 @@ def follow_new_route(world: World, index: int) -> None:
 @inlined
 def home_time(vehicle: Record, route: Array) -> float:
     """When a vehicle will be back at the depot; before the day's end, it is in no hurry."""
+    if vehicle.length == 0 and vehicle.leg == 0:  # An order that it won and lost cost it no time.
+        return float(max(vehicle.busy_until, vehicle.day))
     if vehicle.length == 0:
         return float(vehicle.leave + np.ceil(vehicle.leg))
     depot = route[vehicle.length + 1]
@@ -73,7 +75,10 @@ def home_time(vehicle: Record, route: Array) -> float:
 @inlined
 def end_leg(world: World, index: int, place: Record) -> None:
     """Book what a vehicle has driven of its present leg, up to `place`."""
-    world.progress.travel_time += world.vehicles[index].driven
+    vehicle = world.vehicles[index]
+    world.progress.travel_time += vehicle.driven
+    if vehicle.driven > 0:
+        vehicle.busy_until = vehicle.leave + np.ceil(vehicle.driven)
     note_drive(world, index, place)
 
 
@@ -94,6 +99,7 @@ def _finish_stop(world: World, index: int) -> None:
     vehicle.driven = vehicle.leg
     end_leg(world, index, served)
     note_service(world, index, served)
+    vehicle.busy_until = served.end
     world.progress.tardiness += lateness(served.end, served)
     world.progress.delivered += served.stop % 2
     for position in range(vehicle.length + 1):

@@ -137,6 +137,7 @@ VEHICLE = record(
     base="i8",  # The stops where it starts
     home="i8",  # and ends.
     ready_at="f8",  # It cannot set off before this.
+    busy_until="f8",  # The end of its last drive or service.
     x="f8",  # Where the present leg begins,
     y="f8",
     leave="f8",  # when,
