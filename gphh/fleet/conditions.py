@@ -37,8 +37,8 @@ class Conditions:
 
     Attributes:
         seed: Decides tied bids, and the solver's moves.
-        cut: Stop a simulation that runs far past the end of the day, or (but not in real time)
-            in which one vehicle hoards the orders, as training does.
+        cut: Stop a simulation that runs far past the end of the day, or (if its scenario has
+            a class, and not in real time) in which one vehicle hoards the orders, as training does.
         realtime: Let computations take time. By default they take none.
     """
 

@@ -101,7 +101,9 @@ def _setup(scenario: Scenario, fleet: Fleet, rules: Rules, conditions: Condition
         setup["matrix"], setup["places"] = fleet.matrix.times.ctypes.data, len(fleet.matrix.places)
         setup["shortcut"] = np.inf
     setup["mixed"], setup["loaded"] = len(fleet.kinds) > 1, fleet.capacities[0] < math.inf
-    setup["cut_long_routes"], setup["seed"] = conditions.cut, conditions.seed
+    # The rule suits the generator's days. On others even insertion's routes may be that long.
+    setup["cut_long_routes"] = conditions.cut and scenario.scenario_class is not None
+    setup["seed"] = conditions.seed
     setup["time_limit"] = _time_limit(scenario, fleet, conditions)
     return setup
 

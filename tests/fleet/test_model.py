@@ -99,6 +99,11 @@ def test_hoarding_is_cut_at_a_whole_minute_unless_the_user_says_not_to():
     assert whole.cost > cut.cost
 
 
+def test_long_routes_are_not_cut_on_a_day_that_has_no_class():
+    result = simulate("insertion", day(*[order(0, (1, 0), (2, 0), service=1)] * 30))
+    assert (result.finished, result.cost) == (True, 4)
+
+
 @pytest.mark.parametrize(("opens", "finished"), [(470, True), (474, False)])
 def test_a_day_is_cut_at_eight_hours(opens, finished):
     result = simulate("insertion", day(order(0, (1, 0), (2, 0), (0, 9), (opens, 600))))
