@@ -1,12 +1,12 @@
 import pytest
 
 import gphh
-from dataset_gen import generate
+from dataset_gen import ScenarioClass, generate
 from gphh import Conditions, Heuristic, Policy, RealTime, Rules, check_trace, simulate, trace
 from gphh.fleet.builtin import NAMES
 from gphh.fleet.realtime import timeline
 from gphh.fleet.realtime.planner import reconcile
-from tests.samples import MINUTE, RICH, day, order
+from tests.samples import RICH, day, order
 
 
 def realtime(**options):
@@ -126,7 +126,7 @@ def test_a_stale_plan_is_reconciled():
 def test_real_time_ends_at_ten_hours_and_lets_a_vehicle_hoard():
     late = day(order(0, (1, 0), (2, 0), (0, 9), (700, 800)))
     assert simulate("insertion", late, conditions=realtime(latency=0)).end_time == 600
-    many = day(*[order(0, (1, 0), (1, 1), service=1)] * 30, day=240 * MINUTE)
+    many = day(*[order(0, (1, 0), (1, 1), service=1)] * 30, scenario_class=ScenarioClass(50, 20, 1))
     assert not simulate("insertion", many).finished
     assert simulate("insertion", many, conditions=realtime(latency=0)).finished
 
