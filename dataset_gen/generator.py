@@ -11,8 +11,6 @@ from dataset_gen.measures import SERVICE, Floats
 from dataset_gen.scenario import Order, Scenario, Stop, new_order, new_stop
 from dataset_gen.seeding import Stream, seeded
 
-__all__ = ["Stream", "generate"]
-
 _SIDE = 10.0
 _DEPOT = (5.0, 5.0)
 _SPEED = 50.0

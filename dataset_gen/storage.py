@@ -11,6 +11,7 @@ from dataset_gen.files import MAX_FILE_BYTES, InputError, read_text, write_atomi
 from dataset_gen.instances import folders, read_instance, reading, recognition, routes
 from dataset_gen.limits import shown
 from dataset_gen.scenario import Scenario
+from dataset_gen.tables.grid import natural
 
 _ENCODERS = {"json": json_format.encode, "scen": scen_writer.encode}
 _SUFFIXES = (".json", ".scen")
@@ -116,5 +117,4 @@ def scenario_files(path: Path) -> list[Path]:
 
 
 def _natural(path: Path) -> tuple[list[str | int], str]:
-    parts = re.split(r"([0-9]+)", path.stem.casefold())
-    return [int(part) if index % 2 else part for index, part in enumerate(parts)], path.name
+    return natural(path.stem.casefold())[0], path.name

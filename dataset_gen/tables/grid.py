@@ -10,7 +10,7 @@ from dataset_gen import limits
 from dataset_gen.files import InputError
 
 MAX_ROWS = 1_048_576  # As in a spreadsheet.
-MAX_CELLS = 30_000_000  # The largest matrix of travel times has 25 million.
+MAX_CELLS = 30_000_000  # The largest matrix of travel times has 29 million.
 
 # Text has no spaces at its ends, and an empty cell is "". Only a workbook has the other types.
 Cell = str | float | datetime | time | timedelta

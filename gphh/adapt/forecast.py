@@ -15,11 +15,11 @@ from gphh.compute import Pool
 from gphh.evolve import breeding
 from gphh.evolve.cuts import fitted_to
 from gphh.evolve.days import DrawnDay
+from gphh.evolve.generation import brood_of
 from gphh.evolve.sampling import Indices, Race
 from gphh.evolve.scoring import Scorer, Scores, with_size_pressure
 from gphh.evolve.settings import Settings
 from gphh.fleet.rules import Rules
-from gphh.heuristic.compiler import Program, compile_tree
 from gphh.heuristic.expression import MAX_SIZE, Heuristic, nodes
 
 Floats = NDArray[np.float64]
@@ -38,16 +38,16 @@ class Forecast:
 
     def evaluate(self, genomes: Sequence[str], seeds: Sequence[int]) -> Floats:
         """Minus the costs per order. No run is cut short, so that a test meets true costs."""
-        programs, program_of = _distinct(genomes)
+        _, _, programs, program_of = brood_of(list(genomes))
         scores = Scorer(self.pool, cut=False).score(programs, self._days(seeds), self.rules)
         return -np.array(scores["score"][program_of])
 
     def rank(self, genomes: Sequence[str], seeds: Sequence[int]) -> Floats:
         """Minus each tree's place in a race. Of equals, the smaller tree is ahead."""
-        (programs, program_of), days = _distinct(genomes), self._days(seeds)
+        (_, sizes, programs, program_of), days = brood_of(list(genomes)), self._days(seeds)
         settings = self.settings
         scorer = fitted_to(days[:_TRIAL_DAYS], Scorer(self.pool), self.rules, settings.route_limit)
-        sizes, least = list(map(breeding.size_of, genomes)), np.full(len(programs), MAX_SIZE)
+        least = np.full(len(programs), MAX_SIZE)
         np.minimum.at(least, program_of, sizes)
 
         def trial(contenders: Indices, scenarios: slice) -> Scores:
@@ -96,10 +96,3 @@ def _as_training(settings: AdaptSettings, champion: Heuristic) -> Settings:
         breeding=settings.breeding.model_copy(update=limits),
         primitives=settings.primitives,
     )
-
-
-def _distinct(genomes: Sequence[str]) -> tuple[list[Program], list[int]]:
-    """The programs without duplicates, and the number of each genome's."""
-    numbers: dict[Program, int] = {}
-    program_of = [numbers.setdefault(compile_tree(each.split()), len(numbers)) for each in genomes]
-    return list(numbers), program_of

@@ -246,10 +246,7 @@ def _apart(scenario: Scenario, origin: Place, destination: Place) -> bool:
 
 def _is_known(scenario: Scenario, place: Place) -> bool:
     """Whether a vehicle can be there: anywhere on a plane, but only at a matrix's own places."""
-    try:
-        return scenario.travel_times is None or scenario.travel_times.row(place) >= 0
-    except InputError:
-        return False
+    return scenario.travel_times is None or place in scenario.travel_times
 
 
 def _time(ms: float) -> str:

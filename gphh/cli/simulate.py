@@ -14,6 +14,7 @@ from gphh.cli.options import (
     with_conditions,
     with_rules,
 )
+from gphh.cli.output import require_writable
 from gphh.cli.terminal import print_table, say
 
 if TYPE_CHECKING:
@@ -38,13 +39,11 @@ def simulate(
     """Run a policy on scenarios, and give the cost with its parts, in minutes."""
     from dataset_gen.files import write_atomic
     from gphh.analysis.csvfile import csv_text
-    from gphh.errors import InputError
     from gphh.fleet.result import COLUMNS
     from gphh.jobs.evaluation import evaluate_all, load_scenarios
 
     policies, days = read_policies([policy]), load_scenarios(scenarios)
-    if csv is not None and (csv.is_dir() or not csv.parent.is_dir()):
-        raise InputError(f"{csv}: cannot be written; name a file in a folder that exists")
+    require_writable(csv)
     results = evaluate_all(policies, days, conditions, compute)
     rows = [[getattr(result, column) for column in COLUMNS] for result in results]
     if csv is None:

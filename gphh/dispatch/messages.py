@@ -54,8 +54,8 @@ def parse_message(line: bytes) -> Message:
         raise InputError("not UTF-8 text; send JSON in UTF-8")
     try:
         value = parse(text.strip())
-    except InputError as error:  # Its own line number and advice are those for a file.
-        cause = str(error).removeprefix("line 1, ").removeprefix("line 1: ").partition(";")[0]
+    except InputError as error:  # Its own line number is that in a file.
+        cause = str(error).removeprefix("line 1, ").removeprefix("line 1: ")
         raise InputError(f"{cause}; send one JSON object a line") from None
     kind = members(value, "the message", "type")["type"]
     if not isinstance(kind, str) or kind not in _KEYS:

@@ -1,11 +1,11 @@
 """Answer a stream of JSON Lines with a dispatcher."""
 
 import logging
-import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import IO
 
+from dataset_gen.instances.folders import is_folder
 from gphh.dispatch import messages
 from gphh.dispatch.dispatcher import Dispatcher
 from gphh.dispatch.messages import Message, output_line
@@ -21,7 +21,7 @@ class PolicyWatch:
     """A policy that is read again whenever its file, if it has one, is replaced."""
 
     def __init__(self, source: str, read: Callable[[], Policy]) -> None:
-        self._path = Path(source, CHAMPION_FILE) if os.path.isdir(source) else Path(source)  # noqa: PTH112
+        self._path = Path(source, CHAMPION_FILE) if is_folder(Path(source)) else Path(source)
         self._read = read
         self._stamp = self._present_stamp()  # First, so that a change meanwhile is not missed.
         self.policy = read()

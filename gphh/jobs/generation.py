@@ -6,7 +6,7 @@ from pathlib import Path
 
 from dataset_gen import ScenarioClass, generate, limits, parse_classes
 from dataset_gen.files import write_atomic
-from dataset_gen.generator import Stream
+from dataset_gen.seeding import Stream
 from dataset_gen.storage import encoder
 from gphh.compute import Compute
 from gphh.compute.batching import batches

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from gphh.cli.output import AsJson, Seed, print_json
+from gphh.cli.output import AsJson, Seed, print_json, require_writable
 from gphh.cli.terminal import plain, print_table, say
 
 if TYPE_CHECKING:
@@ -59,14 +59,12 @@ def harvest(
     """Schedule a forest's harvest for an even flow of timber."""
     from dataset_gen.files import write_atomic
     from gphh.analysis.csvfile import csv_text
-    from gphh.errors import InputError
     from gphh.methods.repair import GeneticSettings
     from gphh.problems.cells import listed
     from gphh.problems.harvest import HarvestRules, solve_harvest
 
     forest = _forest(stands, adjacency, generated)
-    if out is not None and (out.is_dir() or not out.parent.is_dir()):
-        raise InputError(f"{out}: cannot be written; name a file in a folder that exists")
+    require_writable(out)
     excluded = listed(exclude or (), [stand.name for stand in forest.stands])
     rules = HarvestRules(target, max_opening, maturity, period_years, excluded, max_share)
     options = {"population": population, "generations": generations, "penalty": penalty}
