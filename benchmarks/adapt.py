@@ -10,11 +10,11 @@ from scipy import optimize, stats
 
 import gphh
 from dataset_gen import DayModel, generate
-from gphh.adapt.adapting import adapt_champion
-from gphh.adapt.forecast import Forecast, genome_of
-from gphh.adapt.settings import AdaptSettings
 from gphh.analysis.inference import compare_samples
 from gphh.compute.pool import InlinePool
+from gphh.fleet.adapt.adapting import adapt_champion
+from gphh.fleet.adapt.forecast import Forecast, genome_of
+from gphh.fleet.adapt.settings import AdaptSettings
 from gphh.methods.anticipation import challenge
 
 BEFORE, AFTER, HELD_OUT = 20, 30, 200  # Days.

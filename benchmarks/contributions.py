@@ -14,11 +14,11 @@ import pandas as pd
 
 import gphh
 from dataset_gen import generate, parse_classes
+from gphh.compute.workers import open_workers
 from gphh.evolve.schedule import Draw
 from gphh.evolve.scoring import Scorer, costs
-from gphh.heuristic.compiler import compile_tree
-from gphh.heuristic.expression import nodes
-from gphh.jobs.workers import open_workers
+from gphh.trees.compiler import compile_tree
+from gphh.trees.expression import nodes
 
 COUNTS = {1: 16, 5: 2, 10: 1}  # Scenarios a class, by scale.
 SEED = 606

@@ -14,7 +14,7 @@ import numpy as np
 import gphh
 from dataset_gen import Scenario, generate
 from gphh.cli.terminal import print_table
-from gphh.dispatch.service import answer
+from gphh.fleet.live.service import answer
 from tests.replays import simulated
 
 CLASSES = ("20-35-10", "50-20-10", "80-5-10")

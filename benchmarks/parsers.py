@@ -16,7 +16,7 @@ from functools import partial
 from pathlib import Path
 
 import gphh
-from gphh.jobs.importing import ImportOptions, import_file
+from gphh.fleet.scenarios.importing import ImportOptions, import_file
 from tests.tables import HEADER, as_text, xlsx
 
 USUAL_ORDERS = 500  # In a day.

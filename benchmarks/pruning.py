@@ -13,8 +13,8 @@ from gphh.evolve.path_pruning import prune_by_path
 from gphh.evolve.pruning import prune
 from gphh.evolve.schedule import held_out_draws
 from gphh.evolve.scoring import Scorer, costs
-from gphh.heuristic.compiler import compile_tree
-from gphh.heuristic.expression import nodes
+from gphh.trees.compiler import compile_tree
+from gphh.trees.expression import nodes
 
 PRUNERS = {"cuts": prune, "path": prune_by_path}
 HELD_OUT = 500

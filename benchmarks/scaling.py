@@ -19,10 +19,10 @@ import psutil
 from benchmarks.trees import late_generations
 from gphh import Compute
 from gphh.compute import Pool
+from gphh.compute.workers import open_workers
 from gphh.evolve import training
 from gphh.evolve.run_directory import RunDirectory
 from gphh.evolve.scoring import Scorer
-from gphh.jobs.workers import open_workers
 
 RUNS = 40
 # Assumed, and not measured here: the seconds that a worker spends outside the kernel.

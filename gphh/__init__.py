@@ -8,57 +8,57 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from gphh.adapt.adapting import Adaptation, adapt_champion
-    from gphh.adapt.files import days_from_files
-    from gphh.adapt.orders import days_from_orders
-    from gphh.adapt.settings import AdaptSettings
-    from gphh.adapt.store import Contest
-    from gphh.analysis.checker import check_trace
+    from gphh._support.errors import ClusterError, InputError
     from gphh.analysis.convergence import plot_convergence
     from gphh.analysis.inference import Comparison
-    from gphh.analysis.pictures import plot_routes, plot_scenario, plot_timeline, write_replay
     from gphh.compute import Compute, write_certificates
-    from gphh.dispatch.dispatcher import Dispatcher
-    from gphh.dispatch.updates import Route, Update, Visit
-    from gphh.errors import ClusterError, InputError
     from gphh.evolve.estimate import Estimate, estimate_experiment
     from gphh.evolve.experiment import Experiment, resume_experiment, run_experiment
     from gphh.evolve.run import Run
     from gphh.evolve.settings import Settings, load_settings
     from gphh.evolve.training import Progress, load_run, resume, train
+    from gphh.fleet.adapt.adapting import Adaptation, adapt_champion
+    from gphh.fleet.adapt.files import days_from_files
+    from gphh.fleet.adapt.orders import days_from_orders
+    from gphh.fleet.adapt.settings import AdaptSettings
+    from gphh.fleet.adapt.store import Contest
     from gphh.fleet.champion_file import save_policy
+    from gphh.fleet.checker import check_trace
+    from gphh.fleet.cluster_check import WorkerCheck, check_cluster
+    from gphh.fleet.comparison import Report, compare
     from gphh.fleet.conditions import Conditions, RealTime
+    from gphh.fleet.evaluation import evaluate
+    from gphh.fleet.explanation import Explanation, explain
     from gphh.fleet.given_routes import RouteCost, cost_routes
+    from gphh.fleet.live.dispatcher import Dispatcher
+    from gphh.fleet.live.updates import Route, Update, Visit
+    from gphh.fleet.pictures.plots import plot_routes, plot_scenario, plot_timeline, write_replay
     from gphh.fleet.policy import Policy
     from gphh.fleet.policy_files import load_policies, load_policy
     from gphh.fleet.result import Result
     from gphh.fleet.rules import Rules
+    from gphh.fleet.scenarios.generation import generate_files
+    from gphh.fleet.scenarios.importing import Imported, ImportOptions, import_file
+    from gphh.fleet.scenarios.inspection import Inspection, inspect_scenario
     from gphh.fleet.simulation import simulate, trace
-    from gphh.heuristic.exports import export
-    from gphh.heuristic.expression import Heuristic
-    from gphh.heuristic.graph import simplify
-    from gphh.jobs.check import WorkerCheck, check_cluster
-    from gphh.jobs.comparison import Report, compare
-    from gphh.jobs.evaluation import evaluate
-    from gphh.jobs.explanation import Explanation, explain
-    from gphh.jobs.generation import generate_files
-    from gphh.jobs.importing import Imported, ImportOptions, import_file
-    from gphh.jobs.inspection import Inspection, inspect_scenario
+    from gphh.trees.exports import export
+    from gphh.trees.expression import Heuristic
+    from gphh.trees.graph import simplify
 
 _MODULES = {
-    "adapt.adapting": ("Adaptation", "adapt_champion"),
-    "adapt.files": ("days_from_files",),
-    "adapt.orders": ("days_from_orders",),
-    "adapt.settings": ("AdaptSettings",),
-    "adapt.store": ("Contest",),
-    "analysis.checker": ("check_trace",),
+    "fleet.adapt.adapting": ("Adaptation", "adapt_champion"),
+    "fleet.adapt.files": ("days_from_files",),
+    "fleet.adapt.orders": ("days_from_orders",),
+    "fleet.adapt.settings": ("AdaptSettings",),
+    "fleet.adapt.store": ("Contest",),
+    "fleet.checker": ("check_trace",),
     "analysis.convergence": ("plot_convergence",),
     "analysis.inference": ("Comparison",),
-    "analysis.pictures": ("plot_routes", "plot_scenario", "plot_timeline", "write_replay"),
+    "fleet.pictures.plots": ("plot_routes", "plot_scenario", "plot_timeline", "write_replay"),
     "compute": ("Compute", "write_certificates"),
-    "dispatch.dispatcher": ("Dispatcher",),
-    "dispatch.updates": ("Route", "Update", "Visit"),
-    "errors": ("ClusterError", "InputError"),
+    "fleet.live.dispatcher": ("Dispatcher",),
+    "fleet.live.updates": ("Route", "Update", "Visit"),
+    "_support.errors": ("ClusterError", "InputError"),
     "evolve.estimate": ("Estimate", "estimate_experiment"),
     "evolve.experiment": ("Experiment", "resume_experiment", "run_experiment"),
     "evolve.run": ("Run",),
@@ -72,16 +72,16 @@ _MODULES = {
     "fleet.result": ("Result",),
     "fleet.rules": ("Rules",),
     "fleet.simulation": ("simulate", "trace"),
-    "heuristic.exports": ("export",),
-    "heuristic.expression": ("Heuristic",),
-    "heuristic.graph": ("simplify",),
-    "jobs.check": ("WorkerCheck", "check_cluster"),
-    "jobs.comparison": ("Report", "compare"),
-    "jobs.evaluation": ("evaluate",),
-    "jobs.explanation": ("Explanation", "explain"),
-    "jobs.generation": ("generate_files",),
-    "jobs.importing": ("ImportOptions", "Imported", "import_file"),
-    "jobs.inspection": ("Inspection", "inspect_scenario"),
+    "trees.exports": ("export",),
+    "trees.expression": ("Heuristic",),
+    "trees.graph": ("simplify",),
+    "fleet.cluster_check": ("WorkerCheck", "check_cluster"),
+    "fleet.comparison": ("Report", "compare"),
+    "fleet.evaluation": ("evaluate",),
+    "fleet.explanation": ("Explanation", "explain"),
+    "fleet.scenarios.generation": ("generate_files",),
+    "fleet.scenarios.importing": ("ImportOptions", "Imported", "import_file"),
+    "fleet.scenarios.inspection": ("Inspection", "inspect_scenario"),
 }
 
 __all__ = [

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from gphh.fleet import engine
+from gphh.fleet import bridge
 from gphh.fleet.kernel import day, interpreter
 from gphh.fleet.kernel.bidding import lone_bid
 from gphh.fleet.kernel.jit import entry
 from gphh.fleet.kernel.route_search import improve_route
 from gphh.fleet.kernel.routes import put_stop, schedule
-from gphh.heuristic.compiler import compile_tree, link
-from gphh.heuristic.expression import nodes
-from gphh.heuristic.primitives import TERMINALS
+from gphh.trees.compiler import compile_tree, link
+from gphh.trees.expression import nodes
+from gphh.trees.primitives import TERMINALS
 
 
 @entry
@@ -59,7 +59,7 @@ class Bidder:
     def __init__(self, heuristic, scenario, rules):
         self._library = link([compile_tree(nodes(heuristic))])
         self._library.headers["needs"] = 2 ** TERMINALS["arrivalrate"] - 1  # All but the fleet's.
-        self._world = engine.build_world(self._library, scenario, rules)
+        self._world = bridge.build_world(self._library, scenario, rules)
 
     def bid(self, now, place, route, service_end, order, *, searches=False):
         """The bid and the terminals. With `searches`, `route` is first improved, in place."""

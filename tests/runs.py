@@ -21,7 +21,7 @@ def in_process():
     """Train without the seconds that a cluster takes to start."""
 
     @contextmanager
-    def pool(_compute):
+    def pool(_compute, **_):
         yield InlinePool()
 
     with mock.patch("gphh.evolve.training.open_workers", pool):

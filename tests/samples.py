@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from dataset_gen import Order, Scenario, Stop, TravelTimes, Vehicle, generate
 from gphh import Heuristic
-from gphh.heuristic.primitives import ARITY, TERMINALS
+from gphh.trees.primitives import ARITY, TERMINALS
 
 MINUTE = 60_000
 

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import openpyxl
 
-from dataset_gen.tables.log import read_log
-from dataset_gen.tables.options import ImportOptions
-from dataset_gen.tables.reading import grids_in
+from dataset_gen.formats.tables.log import read_log
+from dataset_gen.formats.tables.options import ImportOptions
+from dataset_gen.formats.tables.reading import grids_in
 
 HEADER = (
     "announce,pickup_x,pickup_y,pickup_open,pickup_close,"

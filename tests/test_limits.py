@@ -11,12 +11,12 @@ import pytest
 
 from dataset_gen import InputError, Order, Scenario, Stop, generate, read_scenario, write_scenario
 from dataset_gen.files import MAX_FILE_BYTES
-from dataset_gen.json_format import scenario_to_data
-from dataset_gen.scen_writer import encode
-from dataset_gen.tables.reading import read_grids
+from dataset_gen.formats.json_format import scenario_to_data
+from dataset_gen.formats.scen_writer import encode
+from dataset_gen.formats.tables.reading import read_grids
 from gphh.evolve.settings import load_settings
 from gphh.fleet.policy_files import load_policies
-from gphh.jobs.importing import import_file
+from gphh.fleet.scenarios.importing import import_file
 
 INSTANCES = Path(__file__).parent / "dataset_gen" / "instances" / "data"
 STOP = Stop(0, 0, 0, 1, 0)
@@ -45,7 +45,7 @@ def test_file_size(file, read):
 
 
 def test_nothing_is_written_that_is_too_large_to_read(file, monkeypatch):
-    monkeypatch.setattr("dataset_gen.storage.MAX_FILE_BYTES", 100)
+    monkeypatch.setattr("dataset_gen.formats.storage.MAX_FILE_BYTES", 100)
     with pytest.raises(InputError, match="that can be read back"):
         write_scenario(SMALL, file)
     assert not file.exists()
@@ -127,7 +127,7 @@ def test_a_log_past_its_limits_is_refused(file, monkeypatch):
     file.write_text(header + row.format("2024-01-01", -51))
     with pytest.raises(InputError, match="reaches 3,000 km"):
         import_file(file)
-    monkeypatch.setattr("dataset_gen.tables.log.MAX_DAYS", 1)
+    monkeypatch.setattr("dataset_gen.formats.tables.log.MAX_DAYS", 1)
     file.write_text(header + row.format("2024-01-01", 51) + row.format("2024-01-02", 51))
     with pytest.raises(InputError, match="2 days; the limit is 1"):
         import_file(file)

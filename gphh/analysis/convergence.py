@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
+from gphh._support.errors import InputError
 from gphh.analysis.figures import (
     INK,
     MUTED,
@@ -22,7 +23,6 @@ from gphh.analysis.figures import (
     style_axes,
 )
 from gphh.analysis.names import counted
-from gphh.errors import InputError
 
 __all__ = ["plot_archive", "plot_convergence", "plot_experiment", "save_figure"]
 

@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties, findfont, get_font
 
 from dataset_gen.files import write_atomic
+from gphh._support.errors import InputError
 from gphh.analysis.names import LABEL_WIDTH, short_labels
-from gphh.errors import InputError
 
 FIGURE_SUFFIXES = (".png", ".svg", ".pdf")
 DPI = 150

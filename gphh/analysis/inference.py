@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy import stats
+from scipy.special import stdtr, stdtrit
 
 ALPHA = 0.01
 """The paper's significance threshold. Intervals have the matching confidence, 99%."""
@@ -74,6 +74,14 @@ def compare_samples(a: ArrayLike, b: ArrayLike) -> Comparison:
     )
 
 
+def welch_p(a: Floats, b: Floats) -> float:
+    """Welch's two-sided p for samples of any sizes. A single value is taken to have no variance."""
+    mean_a, mean_b = float(a.mean()), float(b.mean())
+    if math.isclose(mean_a, mean_b, rel_tol=ROUNDING):
+        return 1.0
+    return _p_value(mean_a - mean_b, [_scenario_term(each) for each in (a, b) if each.size > 1])
+
+
 def mean_interval(sample: ArrayLike) -> tuple[float, float]:
     """The 99% confidence interval of the mean of a sample as `compare_samples` takes it."""
     costs = _grid(sample)
@@ -135,9 +143,9 @@ def _p_value(difference: float, terms: Sequence[_Term]) -> float:
     error, freedom = _error_and_freedom(terms)
     if error == 0:
         return 1.0 if difference == 0 else 0.0
-    return 2 * float(stats.t.sf(abs(difference) / error, freedom))
+    return 2 * float(stdtr(freedom, -abs(difference) / error))
 
 
 def _margin(terms: Sequence[_Term]) -> float:
     error, freedom = _error_and_freedom(terms)
-    return error * float(stats.t.isf(ALPHA / 2, freedom))
+    return error * -float(stdtrit(freedom, ALPHA / 2))

@@ -1,12 +1,12 @@
-"""HTML pages from the package's templates."""
+"""HTML pages from a package's templates."""
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 
-def render_page(template: str, **values: object) -> bytes:
+def render_page(package: str, template: str, **values: object) -> bytes:
     """The page in UTF-8, with every value escaped."""
     environment = Environment(
-        loader=PackageLoader("gphh.analysis"),
+        loader=PackageLoader(package),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,

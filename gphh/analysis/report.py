@@ -10,8 +10,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from dataset_gen.files import write_atomic
+from gphh._support.csvfile import csv_text
 from gphh.analysis import report_plots, report_tables, standings
-from gphh.analysis.csvfile import csv_text
 from gphh.analysis.figures import figure_bytes
 from gphh.analysis.names import counted, short_labels
 from gphh.analysis.pages import render_page
@@ -75,6 +75,7 @@ def write_report(
         counted(len(results), "run"),
     )
     page = render_page(
+        "gphh.analysis",
         "report.html",
         sizes=sizes,
         notes=notes,

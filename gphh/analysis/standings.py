@@ -5,10 +5,10 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from dataset_gen.classes import ScenarioClass
+from dataset_gen.model.classes import ScenarioClass
+from gphh._support.errors import InputError
 from gphh.analysis.inference import ROUNDING
 from gphh.analysis.statistics import ALPHA, COST_PARTS
-from gphh.errors import InputError
 
 _FACTORS = ("urgency", "dynamism", "scale")
 

@@ -11,6 +11,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
+from gphh._support.errors import InputError
 from gphh.analysis.inference import (
     ALPHA,
     ROUNDING,
@@ -20,7 +21,6 @@ from gphh.analysis.inference import (
     holm,
     mean_interval,
 )
-from gphh.errors import InputError
 
 __all__ = ["ALPHA", "COST_PARTS", "Comparison", "compare_samples", "pairwise_tests", "summary"]
 

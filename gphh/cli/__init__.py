@@ -22,7 +22,7 @@ from gphh.cli import (
     solve,
     train,
 )
-from gphh.cli.endings import clean_ending
+from gphh.cli.exits import clean_ending
 
 app = typer.Typer(
     help="Evolve dispatching heuristics for dynamic pickup-and-delivery fleets.",

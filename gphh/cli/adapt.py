@@ -15,7 +15,7 @@ from gphh.cli.terminal import plain
 if TYPE_CHECKING:
     from dataset_gen import Scenario
     from gphh import Compute
-    from gphh.adapt.store import Contest
+    from gphh.fleet.adapt.store import Contest
 
 
 @with_compute
@@ -50,9 +50,10 @@ def adapt(
     ] = None,
 ) -> None:
     """Follow a stream of days, and replace the champion when a challenger beats it."""
-    from gphh.adapt.adapting import adapt_champion
-    from gphh.adapt.settings import AdaptSettings
-    from gphh.validation import read_toml, validate
+    from gphh._support.toml import read_toml
+    from gphh._support.validation import validate
+    from gphh.fleet.adapt.adapting import adapt_champion
+    from gphh.fleet.adapt.settings import AdaptSettings
 
     given = {
         "memory": memory,
@@ -77,8 +78,8 @@ def adapt(
 
 def _days(scenarios: list[Path], follow: bool, fleet: Path | None) -> Iterator[Scenario]:
     from dataset_gen import InputError, read_scenario
-    from gphh.adapt.files import days_from_files
-    from gphh.adapt.orders import days_from_orders
+    from gphh.fleet.adapt.files import days_from_files
+    from gphh.fleet.adapt.orders import days_from_orders
 
     if Path("-") not in scenarios:
         if fleet is not None:

@@ -47,9 +47,9 @@ def dispatch(
     {"type": "cancel", "time": 800000, "order": "b"}
     """
     from dataset_gen import read_scenario
-    from gphh.dispatch.dispatcher import Dispatcher
-    from gphh.dispatch.service import PolicyWatch, serve
-    from gphh.errors import InputError
+    from gphh._support.errors import InputError
+    from gphh.fleet.live.dispatcher import Dispatcher
+    from gphh.fleet.live.service import PolicyWatch, serve
 
     def read() -> Policy:
         found = read_policies([policy])
@@ -74,7 +74,8 @@ def _alike(
 ) -> list[Vehicle]:
     import math
 
-    from dataset_gen import InputError, Vehicle, limits
+    from dataset_gen import InputError, Vehicle
+    from dataset_gen.model import limits
 
     try:
         place = limits.place([float(part) for part in (depot or "5,5").split(",")], "--depot")

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from gphh.cli.endings import resumable
+from gphh.cli.exits import resumable
 from gphh.cli.options import (
     with_compute,
 )

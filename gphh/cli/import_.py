@@ -62,8 +62,8 @@ def import_(
     load, service, pickup_service and delivery_service. Times are minutes, clock times or dates,
     and places are km. Other formats keep their own fleet, but for the options that you give.
     """
-    from dataset_gen.tables.options import ImportOptions
-    from gphh.jobs.importing import import_file
+    from dataset_gen.formats.tables.options import ImportOptions
+    from gphh.fleet.scenarios.importing import import_file
 
     options = ImportOptions(
         vehicles=vehicles,
@@ -94,7 +94,7 @@ def import_(
 
 
 def _mapping(pairs: list[str]) -> dict[str, str]:
-    from gphh.errors import InputError
+    from gphh._support.errors import InputError
 
     mapping: dict[str, str] = {}
     for pair in pairs:

@@ -17,7 +17,7 @@ def inspect(
 ) -> None:
     """Give scenarios' size, dynamism (%), urgency (minutes), scale and nearest class."""
     from dataset_gen import read_scenarios
-    from gphh.jobs.inspection import inspect_scenario
+    from gphh.fleet.scenarios.inspection import inspect_scenario
 
     found = [inspect_scenario(scenario) for scenario in read_scenarios(scenarios)]
     if as_json:

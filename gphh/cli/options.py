@@ -105,7 +105,7 @@ def with_conditions(
         float | None, Option(metavar="SPEED-UP", help="Real time: keep to the wall clock.")
     ] = None,
 ) -> Conditions:
-    from gphh.errors import InputError
+    from gphh._support.errors import InputError
     from gphh.fleet.conditions import Conditions, RealTime
 
     options = {"slots": slots, "bid_delay": bid_delay, "latency": latency, "pace": pace}
@@ -124,9 +124,9 @@ def with_rules(
         list[str] | None, Option(metavar="KEY=VALUE", help="Change one rule: route_search=true.")
     ] = None,
 ) -> PolicyReader:
+    from gphh._support.validation import validate
     from gphh.fleet.policy_files import load_policies
     from gphh.fleet.rules import Rules, named_rules
-    from gphh.validation import validate
 
     changes = ({} if rules is None else named_rules(rules)) | assignments("--rule", rule)
 
@@ -141,18 +141,13 @@ def with_rules(
 
 def assignments(option: str, texts: list[str] | None) -> dict[str, Any]:
     """The values of `KEY=VALUE` options, as TOML reads them; a bare word is a string."""
-    import tomllib
-
-    from gphh.errors import InputError
+    from gphh._support.errors import InputError
+    from gphh._support.toml import toml_value
 
     values = {}
     for text in texts or ():
         key, equals, value = (part.strip() for part in text.partition("="))
         if not key or not equals:
             raise InputError(f"{option} {text!r}: write KEY=VALUE")
-        try:
-            parsed = tomllib.loads(f"value = {value}")["value"]
-        except (ValueError, RecursionError):
-            parsed = value
-        values[key.replace("-", "_")] = parsed
+        values[key.replace("-", "_")] = toml_value(value)
     return values

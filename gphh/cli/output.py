@@ -17,7 +17,7 @@ def print_json(result: Mapping[str, object]) -> None:
 
 def require_writable(path: Path | None) -> None:
     """Refuse an output file, if one is named, before the work and not after it."""
-    from gphh.errors import InputError
+    from gphh._support.errors import InputError
 
     if path is not None and (path.is_dir() or not path.parent.is_dir()):
         raise InputError(f"{path}: cannot be written; name a file in a folder that exists")

@@ -38,9 +38,9 @@ def simulate(
 ) -> None:
     """Run a policy on scenarios, and give the cost with its parts, in minutes."""
     from dataset_gen.files import write_atomic
-    from gphh.analysis.csvfile import csv_text
+    from gphh._support.csvfile import csv_text
+    from gphh.fleet.evaluation import evaluate_all, load_scenarios
     from gphh.fleet.result import COLUMNS
-    from gphh.jobs.evaluation import evaluate_all, load_scenarios
 
     policies, days = read_policies([policy]), load_scenarios(scenarios)
     require_writable(csv)

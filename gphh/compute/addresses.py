@@ -3,7 +3,7 @@
 import ipaddress
 from urllib.parse import urlsplit
 
-from gphh.errors import InputError
+from gphh._support.errors import InputError
 
 LOOPBACK = "127.0.0.1"
 

@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 import platformdirs
 
+from gphh._support.errors import ClusterError, InputError
 from gphh.compute.commands import repeating, run_command
 from gphh.compute.job_script import job_script
 from gphh.compute.profiles import QueueProfile
 from gphh.compute.tls import Credentials
-from gphh.errors import ClusterError, InputError
 
 MOST_SKIPPED_POLLS = 15
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from gphh.errors import ClusterError
+from gphh._support.errors import ClusterError
 
 
 def run_command(

@@ -10,8 +10,8 @@ from dataclasses import astuple, dataclass
 from distributed import Client, Security
 from distributed.versions import VersionMismatchWarning
 
+from gphh._support.errors import ClusterError
 from gphh.compute.tls import Credentials, dask_security
-from gphh.errors import ClusterError
 
 CONNECT_SECONDS = 10
 

@@ -11,11 +11,11 @@ from typing import Any, cast
 
 from distributed import Client
 
-from gphh.compute.dispatch import WATCH_SECONDS, Dispatcher
-from gphh.compute.envelope import seal, unseal
+from gphh._support.errors import ClusterError
+from gphh.compute.membership import Membership
 from gphh.compute.pool import Item, Result
-from gphh.compute.roster import Roster
-from gphh.errors import ClusterError
+from gphh.compute.serialization import seal, unseal
+from gphh.compute.submission import WATCH_SECONDS, Submitter
 
 # Values by index, an error that ends the job, or None for "look at the pool's state".
 Inbox = SimpleQueue[tuple[int, Any] | BaseException | None]
@@ -43,23 +43,23 @@ class DaskPool:
             raise ClusterError(f"{place} is not connected; pass a Client that is open")
         self._place = place
         self._loop: asyncio.AbstractEventLoop = cast(Any, client.loop).asyncio_loop
-        self._roster = Roster(place=place, wait=wait, notify=notify, advice=advice)
-        self._dispatcher = Dispatcher(client, fingerprint, self._roster, place)
+        self._membership = Membership(place=place, wait=wait, notify=notify, advice=advice)
+        self._submitter = Submitter(client, fingerprint, self._membership, place)
         self._jobs: dict[Inbox, asyncio.Task[None]] = {}
         self._inboxes: set[Inbox] = set()
         self._cancelled = False
         self._failure: str | None = None
-        asyncio.run_coroutine_threadsafe(self._dispatcher.look(), self._loop).result()
+        asyncio.run_coroutine_threadsafe(self._submitter.look(), self._loop).result()
         self._watcher: Future[None] = asyncio.run_coroutine_threadsafe(self._watch(), self._loop)
 
     @property
     def slots(self) -> int:
-        return max(1, self._roster.slots)
+        return max(1, self._membership.slots)
 
     def map(self, function: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
         self._check()
         calls = [seal(function, item) for item in items]
-        return self._start(partial(self._dispatcher.run, calls), len(calls), unseal)
+        return self._start(partial(self._submitter.run, calls), len(calls), unseal)
 
     def cancel(self) -> None:
         self._cancelled = True
@@ -70,7 +70,7 @@ class DaskPool:
         call = seal(function)
 
         async def probe(deliver: Callable[[int, Any], None]) -> None:
-            deliver(0, await self._dispatcher.probe(call))
+            deliver(0, await self._submitter.probe(call))
 
         results: dict[str, Result | Exception] = {}
         (outcomes,) = self._start(probe, 1, dict)
@@ -86,7 +86,7 @@ class DaskPool:
         self.cancel()
         with suppress(RuntimeError):  # The client's owner has closed it, and its loop.
             self._watcher.cancel()
-        self._on_loop(self._dispatcher.close)
+        self._on_loop(self._submitter.close)
 
     def _start(self, job: Job, count: int, unpack: Callable[[Any], Any]) -> Iterator[Any]:
         results = self._results(job, count, unpack)
@@ -164,9 +164,9 @@ class DaskPool:
         try:
             while True:
                 await asyncio.sleep(WATCH_SECONDS)
-                await self._dispatcher.look()
+                await self._submitter.look()
                 try:
-                    self._roster.keep_waiting(time.monotonic(), busy=bool(self._jobs))
+                    self._membership.keep_waiting(time.monotonic(), busy=bool(self._jobs))
                 except ClusterError as error:  # Later maps may find workers again.
                     self._end_jobs(str(error))
         except Exception as error:  # Unwatched, a map could wait for ever.

@@ -3,11 +3,11 @@
 import shlex
 from pathlib import Path
 
+from gphh._support.errors import InputError
 from gphh.compute.addresses import LOOPBACK, is_loopback
 from gphh.compute.profiles import QueueProfile
 from gphh.compute.tls import tls_options
 from gphh.compute.tuning import dask_environment
-from gphh.errors import InputError
 
 _GOLDEN_RATIO = 0.618034
 

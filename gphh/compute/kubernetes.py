@@ -5,6 +5,7 @@ import secrets
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 
+from gphh._support.errors import ClusterError
 from gphh.compute.addresses import LOOPBACK, join_address
 from gphh.compute.commands import run_command
 from gphh.compute.connection import Endpoint
@@ -12,7 +13,6 @@ from gphh.compute.manifests import PORT, owned_objects, scheduler_job
 from gphh.compute.process import START_SECONDS, Helper
 from gphh.compute.profiles import KubernetesProfile
 from gphh.compute.tls import Credentials
-from gphh.errors import ClusterError
 
 
 @contextmanager

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from distributed.utils import get_ip_interface
 
+from gphh._support.errors import ClusterError, InputError
 from gphh.compute.addresses import LOOPBACK, join_address
 from gphh.compute.batch_queue import queue_workers
 from gphh.compute.connection import Endpoint
@@ -16,7 +17,6 @@ from gphh.compute.process import local_node
 from gphh.compute.profiles import KubernetesProfile, QueueProfile, SshProfile, load_profile
 from gphh.compute.ssh import ssh_workers
 from gphh.compute.tls import Credentials
-from gphh.errors import ClusterError, InputError
 
 
 @contextmanager

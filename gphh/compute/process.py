@@ -9,8 +9,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from queue import Empty, SimpleQueue
 
+from gphh._support.errors import ClusterError
 from gphh.compute.node import READY
-from gphh.errors import ClusterError
 
 # -P keeps a stray `random.py` in the working folder from hiding the real one.
 NODE = ("-P", "-m", "gphh.compute.node")

@@ -7,8 +7,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from gphh.errors import InputError
-from gphh.validation import Model, read_toml, validate
+from gphh._support.errors import InputError
+from gphh._support.toml import read_toml
+from gphh._support.validation import Model, validate
 
 SHORTEST_WALLTIME_SECONDS = 300
 

@@ -8,8 +8,8 @@ from numbers import Integral, Real
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from gphh._support.errors import InputError
 from gphh.compute.addresses import scheduler_address
-from gphh.errors import InputError
 
 if TYPE_CHECKING:
     from distributed import Client

@@ -9,11 +9,11 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import astuple
 
+from gphh._support.errors import ClusterError
 from gphh.compute.commands import repeating
 from gphh.compute.process import NODE, Helper
 from gphh.compute.profiles import SshProfile
 from gphh.compute.tls import Credentials
-from gphh.errors import ClusterError
 
 RETRY_SECONDS = 10.0
 # Nobody is there to type a password; and a machine that is switched off must be noticed.

@@ -8,7 +8,7 @@ from pathlib import Path, PurePath
 from typing import Any, Self
 
 from dataset_gen.files import read_text
-from gphh.errors import InputError
+from gphh._support.errors import InputError
 
 FILES = ("ca.pem", "cert.pem", "key.pem")
 VALID_DAYS = 730

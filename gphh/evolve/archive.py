@@ -3,14 +3,14 @@
 import math
 from collections.abc import Iterable, Sequence
 
+from gphh._support.validation import Model
 from gphh.evolve.breeding import best_first, heuristic_from, size_of
 from gphh.evolve.generation import Population
 from gphh.evolve.schedule import refinement_draws
 from gphh.evolve.scoring import Scorer
 from gphh.evolve.settings import Settings
-from gphh.heuristic.expression import Heuristic
-from gphh.heuristic.graph import simplify
-from gphh.validation import Model
+from gphh.trees.expression import Heuristic
+from gphh.trees.graph import simplify
 
 _NEWCOMERS = 4  # In a generation, so that the archive costs little beside it.
 

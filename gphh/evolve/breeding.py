@@ -13,9 +13,9 @@ from typing import Any, NamedTuple
 from deap import gp, tools
 
 from gphh.evolve.settings import Settings
-from gphh.heuristic.edits import is_constant
-from gphh.heuristic.expression import Heuristic, nodes
-from gphh.heuristic.primitives import FUNCTIONS
+from gphh.trees.edits import is_constant
+from gphh.trees.expression import Heuristic, nodes
+from gphh.trees.primitives import FUNCTIONS
 
 _RANDOM = random.Random()
 _RANDOM_IN_USE = threading.Lock()

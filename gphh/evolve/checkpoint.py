@@ -1,19 +1,16 @@
 """All that is needed to go on with a run, and its file format."""
 
-import hashlib
-import json
 from pathlib import Path
-from typing import Any
 
 from pydantic import Field
 
-from gphh.errors import InputError
+from gphh._support.stored import checksummed_text, read_checksummed
+from gphh._support.validation import Model, validate
 from gphh.evolve.archive import Entry
 from gphh.evolve.generation import Population, Statistics
 from gphh.evolve.settings import Settings
 from gphh.evolve.steady_state import Search, SteadyStatistics
 from gphh.fleet.rules import Rules
-from gphh.validation import Model, read_stored, validate
 
 _VERSION = 2  # Version 1 lacks only keys that have defaults.
 
@@ -56,18 +53,8 @@ class Checkpoint(Model):
 
 
 def checkpoint_text(checkpoint: Checkpoint) -> str:
-    # Joined by hand, so that a megabyte of genomes is encoded once and not twice.
-    state = json.dumps(checkpoint.model_dump(by_alias=True), allow_nan=False)
-    head = {"format": "gphh-checkpoint", "version": _VERSION, "checksum": _checksum(state)}
-    return f'{json.dumps(head)[:-1]}, "state": {state}}}\n'
+    return checksummed_text("checkpoint", _VERSION, checkpoint.model_dump(by_alias=True))
 
 
 def read_checkpoint(path: Path) -> Checkpoint:
-    content: dict[str, Any] = read_stored(path, "checkpoint", _VERSION)
-    if content.get("checksum") != _checksum(json.dumps(content.get("state"))):
-        raise InputError(f"{path}: its content does not match its checksum")
-    return validate(Checkpoint, content["state"], path)
-
-
-def _checksum(text: str) -> str:
-    return hashlib.sha256(text.encode()).hexdigest()
+    return validate(Checkpoint, read_checksummed(path, "checkpoint", _VERSION), path)

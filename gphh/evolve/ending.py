@@ -13,8 +13,8 @@ from gphh.evolve.scoring import Scorer, costs
 from gphh.evolve.settings import Settings
 from gphh.evolve.tuning import tune
 from gphh.fleet.rules import Rules
-from gphh.heuristic.compiler import compile_tree
-from gphh.heuristic.expression import Heuristic, nodes
+from gphh.trees.compiler import compile_tree
+from gphh.trees.expression import Heuristic, nodes
 
 _LOG = logging.getLogger("gphh")
 

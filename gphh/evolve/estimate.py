@@ -6,7 +6,6 @@ from pathlib import Path
 
 from gphh.compute.pool import InlinePool
 from gphh.evolve.breeding import first_generation
-from gphh.evolve.days import DaySet, split_days
 from gphh.evolve.experiment_file import read_experiment
 from gphh.evolve.sampling import sampling_for
 from gphh.evolve.schedule import draws, generation_draws
@@ -14,7 +13,8 @@ from gphh.evolve.scoring import Scorer
 from gphh.evolve.settings import Settings
 from gphh.evolve.steady_state import most_steady_simulations
 from gphh.fleet.simulation import warm_up
-from gphh.heuristic.compiler import compile_tree
+from gphh.fleet.training.days import DaySet, split_days
+from gphh.trees.compiler import compile_tree
 
 _SAMPLE = 20
 

@@ -10,9 +10,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from dataset_gen.files import write_atomic
-from gphh.analysis.csvfile import csv_text
+from gphh._support.csvfile import csv_text
+from gphh._support.errors import InputError
+from gphh._support.locking import is_vacant, locked
 from gphh.compute import Compute, Pool
-from gphh.errors import InputError
+from gphh.compute.workers import open_workers
 from gphh.evolve import training
 from gphh.evolve.checkpoint import Checkpoint
 from gphh.evolve.experiment_file import PLAN_FILE, Plan, plan_text, read_experiment, read_plan
@@ -22,10 +24,9 @@ from gphh.evolve.schedule import generation_draws
 from gphh.evolve.scoring import Scorer, costs
 from gphh.evolve.settings import Settings
 from gphh.fleet.policy_files import load_policy
-from gphh.heuristic.compiler import compile_tree
-from gphh.heuristic.expression import nodes
-from gphh.jobs.workers import open_workers
-from gphh.locking import is_vacant, locked
+from gphh.fleet.simulation import warm_up
+from gphh.trees.compiler import compile_tree
+from gphh.trees.expression import nodes
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -92,7 +93,7 @@ def _require_place_for(plan: Plan, folder: Path) -> None:
 def _finish(
     plan: Plan, folder: Path, compute: Compute | None, on_progress: training.Watcher | None
 ) -> Experiment:
-    with open_workers(compute) as pool:
+    with open_workers(compute, warm_up=warm_up) as pool:
         checkpoints = _train_together(plan, folder, pool, on_progress)
         references = _references(plan, folder, pool)
     runs: dict[str, list[Run]] = {name: [] for name in plan.setups}

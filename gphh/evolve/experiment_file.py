@@ -6,10 +6,12 @@ from typing import Any
 
 from pydantic import Field, field_validator
 
-from gphh.errors import InputError
+from gphh._support.errors import InputError
+from gphh._support.stored import read_stored, stored_text
+from gphh._support.toml import read_toml
+from gphh._support.validation import Model, merged, validate
 from gphh.evolve.settings import Settings, settings_from
 from gphh.fleet.builtin import builtin_policy
-from gphh.validation import Model, merged, read_stored, read_toml, stored_text, validate
 
 PLAN_FILE = "experiment.json"
 _VERSION = 2  # Version 1 lacks only settings that have defaults.

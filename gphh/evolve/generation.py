@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gphh._support.validation import Model
 from gphh.evolve import breeding
 from gphh.evolve.sampling import Indices, sampling_for
 from gphh.evolve.schedule import generation_draws
@@ -13,9 +14,8 @@ from gphh.evolve.scoring import PARTS, Scorer, Scores, mean_cost, with_size_pres
 from gphh.evolve.settings import Settings
 from gphh.fleet.builtin import INSERTION
 from gphh.fleet.rules import Rules
-from gphh.heuristic.compiler import Program, compile_tree
-from gphh.heuristic.expression import MAX_SIZE, nodes
-from gphh.validation import Model
+from gphh.trees.compiler import Program, compile_tree
+from gphh.trees.expression import MAX_SIZE, nodes
 
 BASELINE = compile_tree(nodes(INSERTION))
 

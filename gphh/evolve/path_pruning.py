@@ -11,10 +11,10 @@ from gphh.evolve.schedule import refinement_draws, whole_blocks
 from gphh.evolve.scoring import Scorer, costs
 from gphh.evolve.settings import Settings
 from gphh.fleet.rules import Rules
-from gphh.heuristic.compiler import compile_tree
-from gphh.heuristic.edits import Cut, cuts, with_cuts
-from gphh.heuristic.expression import Heuristic, nodes
-from gphh.heuristic.graph import simplify
+from gphh.trees.compiler import compile_tree
+from gphh.trees.edits import Pruning, pruned_by, single_prunings
+from gphh.trees.expression import Heuristic, nodes
+from gphh.trees.graph import simplify
 
 _PATHS = 12  # In a round, roughly.
 _DOUBT = 1.0  # A tree is dropped when it is this many standard errors above the tolerance.
@@ -31,7 +31,7 @@ def prune_by_path(
 
     heuristic = simplify(heuristic)
     judge, rng = _Judge(heuristic, rules, settings, scorer), np.random.default_rng(settings.seed)
-    while judge.is_able and (single := cuts(heuristic)):
+    while judge.is_able and (single := single_prunings(heuristic)):
         promising = [single[tree] for tree in judge.promising(list(single))]
         if not promising:
             break
@@ -91,13 +91,13 @@ class _Judge:
 class _Choice:
     """A set of cuts costs the size of what it leaves, or infinity if that fails the judge."""
 
-    def __init__(self, whole: Heuristic, options: list[Cut], judge: _Judge) -> None:
+    def __init__(self, whole: Heuristic, options: list[Pruning], judge: _Judge) -> None:
         self._whole, self._options, self._judge = whole, options, judge
         self._smallest = whole
         self.bounds = [(0, 1)] * len(options)
 
     def tree(self, bits: Sequence[int]) -> Heuristic:
-        return with_cuts(self._whole, compress(self._options, bits))
+        return pruned_by(self._whole, compress(self._options, bits))
 
     def costs(self, points: NDArray[np.int64]) -> list[float]:
         trees = [self.tree(bits) for bits in points.tolist()]

@@ -9,10 +9,10 @@ from gphh.evolve.schedule import refinement_draws, whole_blocks
 from gphh.evolve.scoring import Scorer, Scores, mean_cost, with_size_pressure
 from gphh.evolve.settings import Settings
 from gphh.fleet.rules import Rules
-from gphh.heuristic.compiler import compile_tree
-from gphh.heuristic.edits import prunings
-from gphh.heuristic.expression import Heuristic, nodes
-from gphh.heuristic.graph import simplify
+from gphh.trees.compiler import compile_tree
+from gphh.trees.edits import prunings
+from gphh.trees.expression import Heuristic, nodes
+from gphh.trees.graph import simplify
 
 _PREFERENCE = 0.01  # In a race, cutting the whole tree away would be worth this share of the cost.
 

@@ -8,13 +8,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from gphh._support.validation import Model
 from gphh.evolve.archive import Entry
 from gphh.evolve.checkpoint import Checkpoint, Ending
-from gphh.evolve.days import caveat
 from gphh.evolve.settings import Settings
 from gphh.fleet.policy import Policy
-from gphh.heuristic.expression import parse
-from gphh.validation import Model
+from gphh.fleet.training.days import caveat
+from gphh.trees.expression import parse
 
 if TYPE_CHECKING:
     import pandas as pd

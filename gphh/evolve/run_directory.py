@@ -10,12 +10,13 @@ from pathlib import Path
 import tomli_w
 
 from dataset_gen.files import write_atomic
-from gphh.analysis.csvfile import csv_text
-from gphh.errors import InputError, NewerFormatError
+from gphh._support.csvfile import csv_text
+from gphh._support.errors import InputError, NewerFormatError
+from gphh._support.stored import stored_text
+from gphh._support.validation import Model
 from gphh.evolve.checkpoint import Checkpoint, Timing, checkpoint_text, read_checkpoint
 from gphh.evolve.run import Run
 from gphh.fleet.champion_file import CHAMPION_FILE, save_policy
-from gphh.validation import Model, stored_text
 
 _LOG = logging.getLogger("gphh")
 _PACKAGES = ("gphh", "numba", "numpy", "deap", "distributed")

@@ -8,9 +8,9 @@ from typing import Literal, NamedTuple, get_args
 import numpy as np
 
 from dataset_gen import Scenario, ScenarioClass, generate
-from dataset_gen.limits import HOUR
-from dataset_gen.measures import ORDERS_AN_HOUR
-from dataset_gen.seeding import Stream
+from dataset_gen.model.limits import HOUR
+from dataset_gen.model.measures import ORDERS_AN_HOUR
+from dataset_gen.synthetic.seeding import Stream
 from gphh.evolve.settings import Settings
 
 _STRIDE = 1_000_000  # Indices set aside for each generation, however many it uses.

@@ -10,16 +10,16 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from dataset_gen import Scenario
-from dataset_gen.limits import MINUTE
+from dataset_gen.model.limits import MINUTE
 from gphh.compute import Pool
 from gphh.compute.batching import batches
-from gphh.evolve.days import DaySet
 from gphh.evolve.schedule import OwnDraw
 from gphh.fleet.conditions import Conditions
 from gphh.fleet.effort import simulation_seconds
 from gphh.fleet.rules import Rules
-from gphh.heuristic.compiler import Library, Program, compile_tree, link
-from gphh.heuristic.expression import Heuristic, nodes
+from gphh.fleet.training.days import DaySet
+from gphh.trees.compiler import Library, Program, compile_tree, link
+from gphh.trees.expression import Heuristic, nodes
 
 # A run that is cut short scores between this and twice this, the less the later the cut. Even in a
 # mean over many scenarios that is above any real cost, yet small enough to keep cuts in order.
@@ -135,16 +135,17 @@ def with_size_pressure(scores: Scores, sizes: ArrayLike, pressure: float) -> Sco
 
 
 def _run_task(task: _Task) -> tuple[Scores, float]:
-    from gphh.fleet import engine  # Only workers need Numba.
+
+    from gphh.fleet import bridge  # Only workers need Numba.
 
     pieces, kernel_seconds = [], 0.0
     for source, start, stop in task.spans:
         library = task.library._replace(headers=task.library.headers[start:stop])
-        world = engine.build_world(library, source.scenario(), task.rules, Conditions(cut=task.cut))
+        world = bridge.build_world(library, source.scenario(), task.rules, Conditions(cut=task.cut))
         world.setup["route_limit"] = task.route_limit
         world.setup["cut_long_routes"] = task.cut_hoarding
         began = time.perf_counter()
-        outcomes = engine.run_world(world, library)
+        outcomes = bridge.run_world(world, library)
         kernel_seconds += time.perf_counter() - began
         scores = np.zeros(len(outcomes), SCORE)
         for part in PARTS:

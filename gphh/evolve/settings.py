@@ -15,12 +15,13 @@ from pydantic import (
 )
 
 from dataset_gen import ScenarioClass, parse_classes
-from gphh.errors import InputError
+from gphh._support.errors import InputError
+from gphh._support.toml import read_toml
+from gphh._support.validation import Model, merged, validate
 from gphh.fleet.rules import Rules
-from gphh.heuristic.expression import MAX_SIZE, parse
-from gphh.heuristic.primitives import CONSTANTS, FUNCTIONS, TERMINAL_SETS, TERMINALS
 from gphh.methods.resampling.settings import POLICIES, PolicyName
-from gphh.validation import Model, merged, read_toml, validate
+from gphh.trees.expression import MAX_SIZE, parse
+from gphh.trees.primitives import CONSTANTS, FUNCTIONS, TERMINAL_SETS, TERMINALS
 
 
 class Breeding(Model):

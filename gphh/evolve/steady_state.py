@@ -7,6 +7,7 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import NDArray
 
+from gphh._support.validation import Model
 from gphh.evolve import breeding
 from gphh.evolve.generation import (
     BASELINE,
@@ -22,10 +23,9 @@ from gphh.evolve.sampling import sampling_for
 from gphh.evolve.schedule import generation_draws, sample_draws
 from gphh.evolve.scoring import CUT, PARTS, Scorer, Scores
 from gphh.evolve.settings import Settings
-from gphh.heuristic.compiler import compile_tree
 from gphh.methods.resampling import Genitor, Resampling, Snapshot
 from gphh.methods.resampling.settings import TAKE_SAMPLES, PolicyName
-from gphh.validation import Model
+from gphh.trees.compiler import compile_tree
 
 _WORST = 10.0  # No finished run counts as more than this many times insertion's cost.
 

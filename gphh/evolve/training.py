@@ -9,13 +9,15 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from dataset_gen import generate
+from gphh._support.errors import InputError
+from gphh._support.fingerprint import fingerprint
+from gphh._support.locking import is_vacant, locked
+from gphh._support.validation import validate
 from gphh.compute import Compute
-from gphh.errors import InputError
+from gphh.compute.workers import open_workers
 from gphh.evolve.archive import extend_archive
 from gphh.evolve.breeding import heuristic_from
 from gphh.evolve.checkpoint import Checkpoint, Timing
-from gphh.evolve.cuts import fitted_to
-from gphh.evolve.days import DaySet, caveat, split_days, stored_days
 from gphh.evolve.ending import conclude
 from gphh.evolve.generation import Generation, run_generation
 from gphh.evolve.run import Run, finished_run
@@ -24,10 +26,9 @@ from gphh.evolve.schedule import draws, real_days
 from gphh.evolve.scoring import Scorer
 from gphh.evolve.settings import Settings
 from gphh.evolve.steady_state import run_slice
-from gphh.fingerprint import fingerprint
-from gphh.jobs.workers import open_workers
-from gphh.locking import is_vacant, locked
-from gphh.validation import validate
+from gphh.fleet.simulation import warm_up
+from gphh.fleet.training.cuts import fitted_to
+from gphh.fleet.training.days import DaySet, caveat, split_days, stored_days
 
 _LOG = logging.getLogger("gphh")
 
@@ -210,7 +211,7 @@ def _finish(
     on_progress: Watcher | None,
 ) -> Run:
     if checkpoint.ending is None:
-        with open_workers(compute) as pool:
+        with open_workers(compute, warm_up=warm_up) as pool:
             checkpoint = evolve(directory, checkpoint, Scorer(pool), on_progress)
     return publish(directory, checkpoint)
 

@@ -11,9 +11,9 @@ from gphh.evolve.schedule import refinement_draws
 from gphh.evolve.scoring import Scorer
 from gphh.evolve.settings import Settings
 from gphh.fleet.rules import Rules
-from gphh.heuristic.compiler import compile_tree
-from gphh.heuristic.edits import constants, with_constants
-from gphh.heuristic.expression import Heuristic, nodes
+from gphh.trees.compiler import compile_tree
+from gphh.trees.edits import constants, with_constants
+from gphh.trees.expression import Heuristic, nodes
 
 _RULES = ("pickup_haste", "delivery_haste", "lateness_weight")
 _CANDIDATES = 16

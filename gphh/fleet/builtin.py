@@ -3,12 +3,12 @@
 import re
 from pathlib import Path
 
-from dataset_gen import limits
+from dataset_gen.model import limits
+from gphh._support.validation import validate
 from gphh.fleet.champion_file import read_champion
 from gphh.fleet.policy import Policy, Solver
 from gphh.fleet.rules import Rules
-from gphh.heuristic.expression import Heuristic
-from gphh.validation import validate
+from gphh.trees.expression import Heuristic
 
 INSERTION = Heuristic.parse("insertioncost")
 

@@ -4,10 +4,11 @@ import os
 from pathlib import Path
 
 from dataset_gen.files import write_atomic
+from gphh._support.stored import read_stored, stored_text
+from gphh._support.validation import Model, validate
 from gphh.fleet.policy import Policy, heuristic_of
 from gphh.fleet.rules import Rules
-from gphh.heuristic.expression import parse
-from gphh.validation import Model, read_stored, stored_text, validate
+from gphh.trees.expression import parse
 
 CHAMPION_FILE = "champion.json"
 _VERSION = 1

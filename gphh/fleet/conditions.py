@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from dataset_gen import limits
+from dataset_gen.model import limits
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,14 +7,15 @@ from itertools import accumulate
 
 import numpy as np
 
-from dataset_gen import Scenario, limits
-from dataset_gen.limits import MINUTE
-from gphh.errors import InputError
+from dataset_gen import Scenario
+from dataset_gen.model import limits
+from dataset_gen.model.limits import MINUTE
+from gphh._support.errors import InputError
 from gphh.fleet.builtin import INSERTION
 from gphh.fleet.conditions import Conditions
 from gphh.fleet.rules import Rules
-from gphh.heuristic.compiler import compile_tree, link
-from gphh.heuristic.expression import nodes
+from gphh.trees.compiler import compile_tree, link
+from gphh.trees.expression import nodes
 
 Routes = Sequence[Sequence[int]]
 
@@ -42,13 +43,13 @@ class RouteCost:
 
 def cost_routes(scenario: Scenario, routes: Routes) -> RouteCost:
     """Drive a list of stops for each vehicle. Order k has the stops 2k (pickup) and 2k + 1."""
-    from gphh.fleet import engine
+    from gphh.fleet import bridge
     from gphh.fleet.kernel import entries, live
     from gphh.fleet.kernel.world import OUTCOME
 
     _check_numbers(scenario, routes)
     library = link([compile_tree(nodes(INSERTION))])
-    world = engine.build_world(library, scenario, Rules(lateness_at="start"), Conditions(cut=False))
+    world = bridge.build_world(library, scenario, Rules(lateness_at="start"), Conditions(cut=False))
     entries.begin_day(world, library.headers[0], library.constants)
     world.orders["owner"] = 0  # The day must not wait for an order that is left out.
     for vehicle, stops in enumerate(routes):

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, field
 
-from gphh.errors import InputError
+from gphh._support.errors import InputError
 from gphh.fleet.rules import Rules
-from gphh.heuristic.expression import Heuristic
+from gphh.trees.expression import Heuristic
 
 
 @dataclass(frozen=True, kw_only=True)

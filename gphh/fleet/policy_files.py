@@ -9,13 +9,13 @@ from pathlib import Path
 from typing import TypeAlias
 
 from dataset_gen.files import decode, read_bytes
-from gphh.errors import InputError
+from gphh._support.errors import InputError
+from gphh._support.typography import MAX_TYPED_BYTES
 from gphh.fleet.builtin import NAMES, builtin_policy
 from gphh.fleet.champion_file import CHAMPION_FILE, read_champion
 from gphh.fleet.policy import Policy
-from gphh.heuristic.expression import Heuristic, parse, tidied
-from gphh.heuristic.primitives import TERMINALS
-from gphh.typography import MAX_TYPED_BYTES
+from gphh.trees.expression import Heuristic, parse, tidied
+from gphh.trees.primitives import TERMINALS
 
 MAX_EXPRESSIONS = 100_000  # In one file.
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dataset_gen import Order, Scenario, Stop, TravelTimes, Vehicle
-from dataset_gen.limits import HOUR
+from dataset_gen.model.limits import HOUR
 from gphh.fleet.kernel.world import ANYWHERE, STOP, VEHICLE
 from gphh.fleet.rules import Rules
 

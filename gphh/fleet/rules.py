@@ -4,8 +4,8 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from gphh.errors import InputError
-from gphh.validation import Model
+from gphh._support.errors import InputError
+from gphh._support.validation import Model
 
 
 class Rules(Model):

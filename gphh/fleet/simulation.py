@@ -6,14 +6,15 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
-from dataset_gen import Order, Scenario, Stop, limits
+from dataset_gen import Order, Scenario, Stop
+from dataset_gen.model import limits
 from gphh.fleet.conditions import DEFAULT, Conditions
 from gphh.fleet.policy import Policy
 from gphh.fleet.policy_files import PolicyLike, load_policy
 from gphh.fleet.result import BidTimes, Result
 from gphh.fleet.rules import Rules
-from gphh.heuristic.compiler import Program, compile_tree, link
-from gphh.heuristic.expression import Heuristic, nodes
+from gphh.trees.compiler import Program, compile_tree, link
+from gphh.trees.expression import Heuristic, nodes
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -51,7 +52,7 @@ def simulate_all(
     policies: Sequence[Policy], scenario: Scenario, conditions: Conditions
 ) -> list[Result]:
     """A result for each policy. Those with the same rules share one call of the kernel."""
-    from gphh.fleet import engine
+    from gphh.fleet import bridge
 
     batches: dict[Rules, list[int]] = {}
     results = {}
@@ -64,7 +65,7 @@ def simulate_all(
             batches.setdefault(policy.rules, []).append(index)
     for rules, indices in batches.items():
         library = link(_program(policies[index].heuristic) for index in indices)
-        outcomes = engine.run_programs(library, scenario, rules, conditions)
+        outcomes = bridge.run_programs(library, scenario, rules, conditions)
         for index, outcome in zip(indices, outcomes, strict=True):
             results[index] = _result(policies[index], scenario, outcome)
     return [results[index] for index in range(len(policies))]
@@ -91,12 +92,12 @@ def warm_up() -> None:
 def _run_alone(
     policy: Policy, scenario: Scenario, conditions: Conditions, events: int
 ) -> tuple[World, Any, tuple[BidTimes, ...]]:
-    from gphh.fleet import engine
+    from gphh.fleet import bridge
 
     library = link([_program(policy.heuristic)])
-    world = engine.build_world(library, scenario, policy.rules, conditions, events=events)
+    world = bridge.build_world(library, scenario, policy.rules, conditions, events=events)
     if not needs_driver(policy, conditions):
-        return world, engine.run_world(world, library)[0], ()
+        return world, bridge.run_world(world, library)[0], ()
     from gphh.fleet.realtime.driver import drive
 
     return world, *drive(world, library, policy, conditions.realtime)

@@ -6,10 +6,10 @@ from collections import Counter
 from collections.abc import Collection, Iterable
 from itertools import dropwhile
 
-from dataset_gen.tables import Cell, Grid, Row
-from dataset_gen.tables.grid import Formula, text_of
-from dataset_gen.tables.numbers import readings
-from gphh.errors import InputError
+from dataset_gen.formats.tables import Cell, Grid, Row
+from dataset_gen.formats.tables.grid import Formula, text_of
+from dataset_gen.formats.tables.numbers import readings
+from gphh._support.errors import InputError
 
 _ZERO_DECIMALS = re.compile(r"^([0-9]+)[.,]00?$")
 _NO_NUMBER = re.compile(r"[-+]?(nan|inf|infinity)|n/?a|null|none|#\S*|\W*", re.IGNORECASE)

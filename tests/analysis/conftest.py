@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from dataset_gen import Order, Scenario, Stop
-from dataset_gen.limits import MINUTE
+from dataset_gen.model.limits import MINUTE
 
 
 @pytest.fixture

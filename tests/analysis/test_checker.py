@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 from dataset_gen import Order, Stop
-from dataset_gen.limits import MINUTE
-from gphh.analysis.checker import CheckedTrace, check_trace
-from gphh.errors import InputError
+from dataset_gen.model.limits import MINUTE
+from gphh._support.errors import InputError
+from gphh.fleet.checker import CheckedTrace, check_trace
 
 
 def test_a_sound_trace_passes_with_its_cost(scenario, trace):

@@ -3,8 +3,8 @@ import math
 import pandas as pd
 import pytest
 
+from gphh._support.errors import InputError
 from gphh.analysis.convergence import plot_convergence, plot_experiment, save_figure
-from gphh.errors import InputError
 
 pytestmark = pytest.mark.filterwarnings("error")
 

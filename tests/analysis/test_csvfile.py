@@ -6,7 +6,7 @@ import sys
 import numpy as np
 import pytest
 
-from gphh.analysis.csvfile import csv_text
+from gphh._support.csvfile import csv_text
 
 
 def test_values_are_written_in_full():

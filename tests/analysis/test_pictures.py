@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from dataset_gen import Order, Stop
-from gphh.analysis.pictures import plot_routes, plot_scenario, plot_timeline
+from gphh.fleet.pictures.plots import plot_routes, plot_scenario, plot_timeline
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from dataset_gen.limits import MINUTE
-from gphh.analysis import replay
-from gphh.analysis.geometry import Motion
-from gphh.analysis.pictures import write_replay
-from gphh.errors import InputError
+from dataset_gen.model.limits import MINUTE
+from gphh._support.errors import InputError
+from gphh.fleet.pictures import replay
+from gphh.fleet.pictures.geometry import Motion
+from gphh.fleet.pictures.plots import write_replay
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -3,9 +3,9 @@ import re
 import pandas as pd
 import pytest
 
+from gphh._support.errors import InputError
 from gphh.analysis.report import write_report
 from gphh.analysis.report_plots import plot_bid_times
-from gphh.errors import InputError
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -4,8 +4,8 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from gphh._support.errors import InputError
 from gphh.analysis.statistics import pairwise_tests, summary
-from gphh.errors import InputError
 
 pytestmark = pytest.mark.filterwarnings("error")
 

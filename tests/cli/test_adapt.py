@@ -4,8 +4,8 @@ from typer.testing import CliRunner
 from dataset_gen import write_scenario
 from gphh import InputError, load_policy
 from gphh.cli import app
-from tests.adapt.test_adapting import DAYS, POOR
-from tests.adapt.test_orders import line
+from tests.fleet.adapt.test_adapting import DAYS, POOR
+from tests.fleet.adapt.test_orders import line
 
 SMALL = f"--start={POOR}", "--workers=1", "--population=12", "--confirmation=30"
 

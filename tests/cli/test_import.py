@@ -6,9 +6,9 @@ import typer
 from typer.testing import CliRunner
 
 from dataset_gen import InputError, generate, read_scenario, read_scenarios, write_scenario
-from dataset_gen.limits import MINUTE
+from dataset_gen.model.limits import MINUTE
 from gphh.cli.import_ import import_
-from gphh.jobs.importing import import_file
+from gphh.fleet.scenarios.importing import import_file
 from tests.tables import HEADER, ROW, lines, scenario, timed
 
 LOG = timed(*(f"2024-03-0{day} 08:10|8:20|8:40|8:30|9:30" for day in (1, 2)))

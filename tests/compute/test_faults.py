@@ -2,8 +2,8 @@ import signal
 
 import pytest
 
-from gphh.compute import connection, dispatch
-from gphh.errors import ClusterError
+from gphh._support.errors import ClusterError
+from gphh.compute import connection, submission
 from tests.compute.tasks import Gate, Tripwire, die, fingerprint, pid, pool_for, square
 from tests.processes import DaskProcesses, environment, free_port, kill, wait_until
 
@@ -58,7 +58,7 @@ def test_work_outlasts_the_loss_of_all_workers_even_where_dask_gives_up(tmp_path
 
 def test_a_task_that_kills_every_worker_ends_in_an_error(monkeypatch):
     monkeypatch.setenv("DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES", "0")
-    monkeypatch.setattr(dispatch, "MAX_DEATHS", 2)
+    monkeypatch.setattr(submission, "MAX_DEATHS", 2)
     with pool_for(workers=1) as pool:
         with pytest.raises(ClusterError, match="2 workers died while running the same task"):
             list(pool.map(die, [0]))
@@ -78,7 +78,7 @@ def test_the_wait_is_bounded(cluster):
 def test_a_lost_scheduler_is_one_quiet_error(cluster, how, monkeypatch, capfd, caplog):
     notes = []
     if how == signal.SIGSTOP:
-        monkeypatch.setattr(dispatch, "SILENCE_SECONDS", 3)
+        monkeypatch.setattr(submission, "SILENCE_SECONDS", 3)
     with pool_for(notes, scheduler=cluster.address) as pool:
         results = pool.map(square, range(4))
         wait_until(lambda: notes)

@@ -10,10 +10,10 @@ import psutil
 import pytest
 from distributed.cli import dask_scheduler, dask_worker
 
+from gphh._support.errors import ClusterError
 from gphh.compute import job_script, ssh, write_certificates
 from gphh.compute.batch_queue import Jobs
 from gphh.compute.profiles import load_profile
-from gphh.errors import ClusterError
 from tests.compute.tasks import Gate, cache_folder, pid, pool_for, square
 from tests.processes import (
     ROOT,

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from distributed import Client
 
-from gphh.errors import ClusterError, InputError
+from gphh._support.errors import ClusterError, InputError
 from tests.compute.tasks import Gate, pool_for, square
 from tests.processes import DaskProcesses, wait_until
 

@@ -5,9 +5,9 @@ from itertools import pairwise
 
 import pytest
 
+from gphh._support.errors import InputError
 from gphh.compute.job_script import job_script, lifetime_seconds
 from gphh.compute.profiles import load_profile, shipped_profiles
-from gphh.errors import InputError
 from tests.processes import write_profile
 
 QUEUE = {"kind": "slurm", "jobs": 2, "cores": 4, "memory": "8GiB", "walltime": "01:00:00"}

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pytest
 
+from gphh._support.errors import InputError
 from gphh.compute import Compute
 from gphh.compute.addresses import scheduler_address
-from gphh.errors import InputError
 from tests.compute.tasks import pool_for, square
 from tests.processes import environment
 

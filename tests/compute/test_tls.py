@@ -4,9 +4,9 @@ import stat
 
 import pytest
 
+from gphh._support.errors import ClusterError, InputError
 from gphh.compute import connection, write_certificates
 from gphh.compute.tls import Credentials
-from gphh.errors import ClusterError, InputError
 from tests.compute.tasks import pool_for, square
 from tests.processes import DaskProcesses
 

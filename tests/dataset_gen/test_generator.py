@@ -5,8 +5,8 @@ import pytest
 from scipy import stats
 
 from dataset_gen import InputError, dynamism, generate, parse_classes, urgency
-from dataset_gen.poisson import _Waves
-from dataset_gen.renewal import NormalGaps, _excess_over
+from dataset_gen.synthetic.poisson import _Waves
+from dataset_gen.synthetic.renewal import NormalGaps, _excess_over
 
 OTHERS = "5-20-1,45-0-1,55-20-2,60-20-1,65-9-1,70-20-1,100-60-1,50-7.5-0.5-8h,20-5-1-90min"
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from dataset_gen import InputError, Order, Scenario, Stop, TravelTimes, Vehicle, read_scenario
-from dataset_gen.json_format import encode, scenario_from_data, scenario_to_data
+from dataset_gen.formats.json_format import encode, scenario_from_data, scenario_to_data
 
 FILE = Path(__file__).parent / "data" / "version2.json"
 A, B, C = (0.0, 0.0), (1.5, 2.0), (3.0, -1.0)

@@ -14,8 +14,8 @@ from dataset_gen import (
     read_scenario,
     write_scenario,
 )
-from dataset_gen.scen_writer import encode
-from gphh.jobs.generation import generate_files
+from dataset_gen.formats.scen_writer import encode
+from gphh.fleet.scenarios.generation import generate_files
 
 DEPOT = (5.0, 5.0)
 ORDER = Order(100, Stop(-3, 1e-5, 200, 900, 60), Stop(4, 12.5, 300, 5000, 0), 1.5)

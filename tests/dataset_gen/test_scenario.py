@@ -6,7 +6,8 @@ import sys
 import numpy as np
 import pytest
 
-from dataset_gen import InputError, Order, Scenario, Stop, limits
+from dataset_gen import InputError, Order, Scenario, Stop
+from dataset_gen.model import limits
 
 STOP = Stop(1.0, 2.0, 10, 20, 5)
 ORDER = Order(0, STOP, STOP)

@@ -6,8 +6,8 @@ import pytest
 
 from gphh import Heuristic, load_settings
 from gphh.evolve.breeding import first_generation, next_generation
-from gphh.heuristic.edits import is_constant
-from gphh.heuristic.primitives import CONSTANTS, FUNCTIONS, TERMINAL_SETS
+from gphh.trees.edits import is_constant
+from gphh.trees.primitives import CONSTANTS, FUNCTIONS, TERMINAL_SETS
 
 
 def trees(genomes):

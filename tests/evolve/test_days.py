@@ -10,12 +10,12 @@ from dataset_gen import generate, read_scenarios, write_scenario
 from gphh import Conditions, InputError, Rules
 from gphh.cli import app
 from gphh.compute.pool import InlinePool
-from gphh.evolve.cuts import fitted_to
-from gphh.evolve.days import RealDay, split_days
 from gphh.evolve.generation import BASELINE
 from gphh.evolve.schedule import generation_draws, held_out_draws, refinement_draws
 from gphh.evolve.scoring import Scorer, costs
-from gphh.heuristic.compiler import compile_tree
+from gphh.fleet.training.cuts import fitted_to
+from gphh.fleet.training.days import RealDay, split_days
+from gphh.trees.compiler import compile_tree
 from tests.evolve.test_training import stopped
 from tests.runs import in_process, outcome, small
 

@@ -5,7 +5,7 @@ from gphh.compute.pool import InlinePool
 from gphh.evolve.path_pruning import prune_by_path
 from gphh.evolve.schedule import refinement_draws
 from gphh.evolve.scoring import Scorer
-from gphh.heuristic.edits import Cut, with_cuts
+from gphh.trees.edits import Pruning, pruned_by
 
 USEFUL = "(- insertioncost (x insertionflexibility 2e-06))"
 PADDED = Heuristic.parse(f"(if4 routelength -1.0 (pow ado slack) (+ timeleft {USEFUL}))")
@@ -23,9 +23,13 @@ class Watched(Scorer):
 
 def test_several_cuts_apply_at_once():
     tree = Heuristic.parse("(- (- ado (neg mado)) (min slack (x mido timeleft)))")
-    assert str(with_cuts(tree, [Cut(3, 0), Cut(7, None)])) == "(- (- ado mado) (min slack 1.0))"
     assert (
-        str(with_cuts(tree, [Cut(0, 1), Cut(3, 0), Cut(7, 0), Cut(7, 1)])) == "(min timeleft slack)"
+        str(pruned_by(tree, [Pruning(3, 0), Pruning(7, None)]))
+        == "(- (- ado mado) (min slack 1.0))"
+    )
+    assert (
+        str(pruned_by(tree, [Pruning(0, 1), Pruning(3, 0), Pruning(7, 0), Pruning(7, 1)]))
+        == "(min timeleft slack)"
     )
 
 

@@ -7,7 +7,7 @@ from gphh.evolve.pruning import prune
 from gphh.evolve.schedule import held_out_draws
 from gphh.evolve.scoring import Scorer
 from gphh.evolve.tuning import tune
-from gphh.heuristic.edits import constants
+from gphh.trees.edits import constants
 
 SCORER = Scorer(InlinePool())
 

@@ -10,8 +10,8 @@ from gphh.evolve.generation import Population, run_generation
 from gphh.evolve.sampling import Full, Race, sampling_for
 from gphh.evolve.scoring import CUT, SCORE, Scorer
 from gphh.evolve.settings import Racing
-from gphh.heuristic.compiler import compile_tree
-from gphh.heuristic.expression import nodes
+from gphh.trees.compiler import compile_tree
+from gphh.trees.expression import nodes
 
 
 class Table:

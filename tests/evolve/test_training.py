@@ -11,7 +11,7 @@ from distributed import Client, LocalCluster
 import gphh
 from dataset_gen import generate
 from gphh import Compute, InputError
-from gphh.locking import locked
+from gphh._support.locking import locked
 from tests.runs import in_process, outcome, small
 
 STORED = Path(__file__).with_name("run-v1")

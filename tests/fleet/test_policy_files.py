@@ -3,8 +3,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gphh import InputError, load_policies, load_policy
+from gphh._support.typography import MAX_TYPED_BYTES
 from gphh.fleet.policy_files import MAX_EXPRESSIONS
-from gphh.typography import MAX_TYPED_BYTES
 from tests.samples import heuristics
 
 ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252", "cp1250"]

@@ -16,10 +16,10 @@ import pytest
 from gphh import Compute, InputError
 from gphh.compute.pool import InlinePool
 from gphh.methods.two_stage import TwoStageSettings, brkga, evfw, solve, solve_two_stage
-from gphh.methods.two_stage.crew import Crew, Solver
 from gphh.methods.two_stage.local_search import choose_first_stage
 from gphh.methods.two_stage.plan import neutral_keys, perturbed
 from gphh.methods.two_stage.problem import checked_costs
+from gphh.methods.two_stage.runner import ScenarioRunner, Solver
 from gphh.methods.two_stage.solution import Solution, confirm
 
 HERE = Compute(workers=1)
@@ -77,7 +77,7 @@ def assert_valid(solution, first, scenarios):
 
 def parts(first, scenarios):
     costs = checked_costs(first, [s.costs for s in scenarios], [s.probability for s in scenarios])
-    return Crew(scenarios, InlinePool(), math.inf), costs
+    return ScenarioRunner(scenarios, InlinePool(), math.inf), costs
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -109,7 +109,7 @@ def test_a_key_scales_its_cost():
 @pytest.mark.parametrize("seed", range(12))
 def test_local_search_in_batches_equals_one_resource_at_a_time(seed):
     first, scenarios = menus(seed, resources=30, count=3)
-    crew, costs = parts(first, scenarios)
+    runner, costs = parts(first, scenarios)
     keys = np.random.default_rng(seed).random(costs.second.shape)
 
     def cost(bought):
@@ -127,19 +127,19 @@ def test_local_search_in_batches_equals_one_resource_at_a_time(seed):
     for r in list(bought):
         if cost({*bought} - {r}) < cost({*bought}):
             bought.remove(r)
-    assert set(np.flatnonzero(choose_first_stage(crew, costs, keys, 0.7))) == set(bought)
+    assert set(np.flatnonzero(choose_first_stage(runner, costs, keys, 0.7))) == set(bought)
 
 
 def test_local_search_drops_what_a_later_purchase_makes_useless():
     scenarios = [Menu(0.5, [12, 100], [{0}, {1}]), Menu(0.5, [12, 100], [{1}])]
-    crew, costs = parts([5, 20], scenarios)  # The first saves 6, until the second is bought.
-    assert choose_first_stage(crew, costs, neutral_keys(costs), 0.5).tolist() == [False, True]
+    runner, costs = parts([5, 20], scenarios)  # The first saves 6, until the second is bought.
+    assert choose_first_stage(runner, costs, neutral_keys(costs), 0.5).tolist() == [False, True]
 
 
 def test_local_search_tries_low_mean_keys_first():
-    crew, costs = parts([10, 10], [Menu(p, [12, 12], [{0}, {1}]) for p in (0.9, 0.1)])
+    runner, costs = parts([10, 10], [Menu(p, [12, 12], [{0}, {1}]) for p in (0.9, 0.1)])
     keys = np.array([[0.5, 0.4], [0.1, 0.9]])  # Unweighted, the first resource would lead.
-    assert choose_first_stage(crew, costs, keys, 0.0).tolist() == [False, True]
+    assert choose_first_stage(runner, costs, keys, 0.0).tolist() == [False, True]
 
 
 @dataclass
@@ -196,11 +196,11 @@ def test_either_counter_ends_the_main_loop(costs):
 def test_evfw_feeds_keys_back_and_ends_with_a_longer_tail_from_the_best(monkeypatch):
     searches, evolutions = [], []
 
-    def search(crew, costs, keys, alpha):
+    def search(runner, costs, keys, alpha):
         searches.append(keys)
         return np.array([len(searches) == 1])  # Only the first iteration buys, and is the best.
 
-    def evolve(crew, prices, keys, settings, generations, rng):
+    def evolve(runner, prices, keys, settings, generations, rng):
         evolutions.append((prices.item(), keys.item(), generations))
         return {0: brkga.Best(np.array([len(evolutions) / 10]), np.array([True]))}
 
@@ -249,8 +249,8 @@ def test_time_limit_ends_the_search_within_one_solve(method, limit, monkeypatch)
 def test_rounds_are_skipped_only_when_time_is_short(monkeypatch):
     def rounds(deadline):
         monkeypatch.setattr(time, "monotonic", itertools.count().__next__)
-        crew = Crew([], InlinePool(), deadline)
-        return list(crew.countdown(10)), crew.timed_out
+        runner = ScenarioRunner([], InlinePool(), deadline)
+        return list(runner.countdown(10)), runner.timed_out
 
     assert rounds(100) == (list(range(9, -1, -1)), False)
     assert rounds(7) == ([7, 5, 2, 0], True)

@@ -58,7 +58,7 @@ def harvest(
 ) -> None:
     """Schedule a forest's harvest for an even flow of timber."""
     from dataset_gen.files import write_atomic
-    from gphh.analysis.csvfile import csv_text
+    from gphh._support.csvfile import csv_text
     from gphh.methods.repair import GeneticSettings
     from gphh.problems.cells import listed
     from gphh.problems.harvest import HarvestRules, solve_harvest
@@ -95,7 +95,7 @@ def harvest(
 
 
 def _forest(stands: Path | None, adjacency: Path | None, generated: int | None) -> Forest:
-    from gphh.errors import InputError
+    from gphh._support.errors import InputError
     from gphh.problems.harvest import generate_forest, read_forest
 
     if generated is not None and stands is None:

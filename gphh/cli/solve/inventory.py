@@ -67,7 +67,7 @@ def inventory(
     as_json: AsJson = False,
 ) -> None:
     """Plan when to order stock, and up to what level, under uncertain demand."""
-    from gphh.errors import InputError
+    from gphh._support.errors import InputError
     from gphh.problems.inventory import Inventory, cost_plan, solve_inventory
     from gphh.problems.inventory.costing import check_samples
     from gphh.problems.inventory.search import BUDGET
@@ -109,7 +109,7 @@ def _given(**options: Any) -> dict[str, Any]:
 
 
 def _refuse(given: dict[str, Any], other: str) -> None:
-    from gphh.errors import InputError
+    from gphh._support.errors import InputError
 
     if given:
         option = next(iter(given)).replace("_", "-")
@@ -119,8 +119,8 @@ def _refuse(given: dict[str, Any], other: str) -> None:
 def _demand(
     mean: str | None, deviation: str | None, file: Path | None, periods: int | None
 ) -> tuple[list[float], list[float]]:
-    from dataset_gen.limits import whole
-    from gphh.errors import InputError
+    from dataset_gen.model.limits import whole
+    from gphh._support.errors import InputError
     from gphh.problems.inventory import Inventory, read_demand
     from gphh.problems.inventory.instance import MAX_PERIODS
 
@@ -149,7 +149,7 @@ def _demand(
 
 
 def _numbers(option: str, text: str) -> list[float]:
-    from gphh.errors import InputError
+    from gphh._support.errors import InputError
 
     try:
         return [float(part) for part in text.split(",")]
@@ -161,8 +161,8 @@ def _numbers(option: str, text: str) -> list[float]:
 
 def _orders(text: str, every: int | None, periods: int) -> dict[int, float]:
     """A level without a period is that of the first."""
-    from dataset_gen.limits import whole
-    from gphh.errors import InputError
+    from dataset_gen.model.limits import whole
+    from gphh._support.errors import InputError
 
     cycle = periods if every is None else whole(every, "--every", 1, 10**9)
     orders: dict[int, float] = {}
@@ -181,7 +181,7 @@ def _orders(text: str, every: int | None, periods: int) -> dict[int, float]:
 
 
 def _method(name: str, genetic: dict[str, Any]) -> Resampling | Sarsa:
-    from gphh.errors import InputError
+    from gphh._support.errors import InputError
     from gphh.methods.resampling import POLICIES, Resampling
     from gphh.methods.sarsa import Sarsa
 

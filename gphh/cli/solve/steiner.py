@@ -47,9 +47,9 @@ def steiner(
     as_json: AsJson = False,
 ) -> None:
     """Choose the edges to buy now, and those to buy once a scenario's terminals are known."""
+    from gphh._support.validation import validate
     from gphh.methods.two_stage import TwoStageSettings
     from gphh.problems.steiner import read_steiner, solve_steiner
-    from gphh.validation import validate
 
     options = {"method": method and method.value, "time_limit": time_limit}
     given = {name: value for name, value in options.items() if value is not None}

@@ -27,7 +27,7 @@ def stock(
     as_json: AsJson = False,
 ) -> None:
     """Run a shop for 90 days while its (s, Q) strategy evolves."""
-    from gphh.errors import InputError
+    from gphh._support.errors import InputError
     from gphh.problems.stock import exhaustive_search, plot_strategy, solve
 
     if exhaustive:
@@ -69,8 +69,8 @@ def _tell(day: float) -> None:
 
 def _check_picture(path: Path) -> None:
     """Before the work, which may take a minute."""
+    from gphh._support.errors import InputError
     from gphh.analysis.figures import FIGURE_SUFFIXES
-    from gphh.errors import InputError
 
     if path.suffix.lower() not in FIGURE_SUFFIXES or path.is_dir() or not path.parent.is_dir():
         raise InputError(

@@ -10,8 +10,8 @@ from gphh.fleet.kernel.jit import entry
 from gphh.fleet.kernel.loads import is_overloaded
 from gphh.fleet.kernel.movement import advance, follow_new_route
 from gphh.fleet.kernel.routes import lay_route
+from gphh.fleet.kernel.solver_state import SolverState
 from gphh.fleet.kernel.trace import note
-from gphh.fleet.kernel.workshop import Workshop
 from gphh.fleet.kernel.world import NOBODY, Array, Event, Record, World
 
 
@@ -61,8 +61,10 @@ def exchange_orders(world: World, order: int, other: int) -> None:
 
 
 @entry
-def solve(world: World, shop: Workshop, first: int, stop: int, fresh: int, budget: Record) -> float:
-    return solver.solve(world, shop, first, stop, fresh, budget)
+def solve(
+    world: World, state: SolverState, first: int, stop: int, fresh: int, budget: Record
+) -> float:
+    return solver.solve(world, state, first, stop, fresh, budget)
 
 
 @entry

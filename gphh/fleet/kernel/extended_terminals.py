@@ -7,7 +7,7 @@ from gphh.fleet.kernel.jit import inlined, step
 from gphh.fleet.kernel.movement import advance
 from gphh.fleet.kernel.routes import haste_charge
 from gphh.fleet.kernel.world import MINUTE, Array, Record, World
-from gphh.heuristic.primitives import Terminal, mask
+from gphh.trees.primitives import Terminal, mask
 
 OF_ROUTE = mask(
     Terminal.IDLETIME,

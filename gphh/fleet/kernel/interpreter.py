@@ -8,8 +8,8 @@ from gphh.fleet.kernel import lanes
 from gphh.fleet.kernel.jit import inlined, step
 from gphh.fleet.kernel.lanes import Lanes
 from gphh.fleet.kernel.world import Array, Record
-from gphh.heuristic.compiler import FIRST_CONSTANT
-from gphh.heuristic.primitives import Opcode
+from gphh.trees.compiler import FIRST_CONSTANT
+from gphh.trees.primitives import Opcode
 
 BIDDERS = 16  # To a register. LLVM breaks up vectors whose width is not a power of two.
 

@@ -1,11 +1,10 @@
 """How the kernel is compiled. None of it allocates."""
 
-from gphh.fingerprint import kernel_hash
-from gphh.jit import F, inlined, lean, step
+from gphh._support.jit import F, inlined, lean, step
 
 __all__ = ["entry", "inlined", "step"]
 
 
 def entry(function: F) -> F:
     """Compile a function that Python calls. It releases the GIL, and is cached on disk."""
-    return lean(function, f"kernel-{kernel_hash()}", "the simulator")
+    return lean(function, "the simulator")

@@ -9,8 +9,8 @@ from gphh.fleet.kernel.jit import inlined, step
 from gphh.fleet.kernel.movement import advance
 from gphh.fleet.kernel.moves import make_move
 from gphh.fleet.kernel.route_search import LEAST_GAIN, improve_route
-from gphh.fleet.kernel.workshop import (
-    Workshop,
+from gphh.fleet.kernel.solver_state import (
+    SolverState,
     accept,
     keep_as_best,
     put_in_best,
@@ -24,30 +24,32 @@ _OSCILLATION = 2 * MINUTE  # How far above the best the bound is lifted when the
 
 
 @step
-def solve(world: World, shop: Workshop, first: int, stop: int, fresh: int, budget: Record) -> float:
-    """Plan a range of vehicles, with the `fresh` orders that stand first in `shop.waiting`.
+def solve(
+    world: World, state: SolverState, first: int, stop: int, fresh: int, budget: Record
+) -> float:
+    """Plan a range of vehicles, with the `fresh` orders that stand first in `state.waiting`.
 
-    Leaves the best routes in the workshop, and returns what they cost more than the real ones.
+    Leaves the best routes in its state, and returns what they cost more than the real ones.
     """
-    before = _copy_in(world, shop, first, stop, fresh)
-    for order in shop.waiting[:fresh]:
-        put_in_best(shop, order)
-    best = before + _settle(shop, budget.searches)
-    accept(shop)
-    keep_as_best(shop)
+    before = _copy_in(world, state, first, stop, fresh)
+    for order in state.waiting[:fresh]:
+        put_in_best(state, order)
+    best = before + _settle(state, budget.searches)
+    accept(state)
+    keep_as_best(state)
     current = bound = best
     steps_without_gain, last_gain_at = 0, milliseconds()
     while steps_without_gain < budget.steps or milliseconds() - last_gain_at < budget.milliseconds:
-        make_move(shop)
-        cost = current + _settle(shop, True)
+        make_move(state)
+        cost = current + _settle(state, True)
         steps_without_gain += 1
         if cost > max(current, bound):
-            reject(shop)
+            reject(state)
         else:
-            accept(shop)
+            accept(state)
             current = cost
         if current < best - LEAST_GAIN:
-            keep_as_best(shop)
+            keep_as_best(state)
             best = bound = current
             steps_without_gain, last_gain_at = 0, milliseconds()
         elif steps_without_gain % _STEP_COUNT == 0:
@@ -58,33 +60,33 @@ def solve(world: World, shop: Workshop, first: int, stop: int, fresh: int, budge
 
 
 @inlined
-def _copy_in(world: World, shop: Workshop, first: int, stop: int, fresh: int) -> float:
+def _copy_in(world: World, state: SolverState, first: int, stop: int, fresh: int) -> float:
     """Take the vehicles as they are now, and return the cost of their plans."""
-    search, total = shop.search, 0.0
+    search, total = state.search, 0.0
     search.first, search.stop, search.waiting = first, stop, fresh
     for index in range(first, stop):
         advance(world, index)
-        vehicle, sheet = world.vehicles[index], shop.sheets[index]
-        shop.vehicles[index] = vehicle
+        vehicle, status = world.vehicles[index], state.statuses[index]
+        state.vehicles[index] = vehicle
         for position in range(vehicle.length + 2):
             visit = world.routes[index, position]
-            shop.routes[index, position] = visit
+            state.routes[index, position] = visit
             if vehicle.first_free <= position <= vehicle.length and visit.stop % 2 == 0:
-                shop.waiting[search.waiting] = visit.stop // 2
+                state.waiting[search.waiting] = visit.stop // 2
                 search.waiting += 1
-        sheet.cost = trial_cost(shop, index)
-        sheet.edited = True
-        total += sheet.cost
+        status.cost = trial_cost(state, index)
+        status.edited = True
+        total += status.cost
     return total
 
 
 @step
-def _settle(shop: Workshop, searches: bool) -> float:
+def _settle(state: SolverState, searches: bool) -> float:
     """Search the edited routes, and return what they cost more than the accepted ones."""
     change = 0.0
-    for index in range(shop.search.first, shop.search.stop):
-        if shop.sheets[index].edited:
+    for index in range(state.search.first, state.search.stop):
+        if state.statuses[index].edited:
             if searches:
-                improve_route(shop.setup, shop.stops, shop.vehicles, shop.routes, index)
-            change += trial_cost(shop, index) - shop.sheets[index].cost
+                improve_route(state.setup, state.stops, state.vehicles, state.routes, index)
+            change += trial_cost(state, index) - state.statuses[index].cost
     return change

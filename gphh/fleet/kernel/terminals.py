@@ -12,7 +12,7 @@ from gphh.fleet.kernel.insertion import Insertion, cheapest, measure, rushes
 from gphh.fleet.kernel.jit import inlined, step
 from gphh.fleet.kernel.roads import distance, travel
 from gphh.fleet.kernel.world import MINUTE, Array, Record
-from gphh.heuristic.primitives import Terminal, mask
+from gphh.trees.primitives import Terminal, mask
 
 _DISTANCES = mask(Terminal.ADO, Terminal.MIDO, Terminal.MADO)
 _FLEXIBILITY = mask(Terminal.INSERTIONFLEXIBILITY, Terminal.FLEXIBILITYGAIN)

@@ -10,8 +10,8 @@ from gphh.fleet.kernel.loads import may_take
 from gphh.fleet.kernel.movement import advance
 from gphh.fleet.kernel.offers import still_waits
 from gphh.fleet.kernel.solver import solve
+from gphh.fleet.kernel.solver_state import SolverState
 from gphh.fleet.kernel.trace import note
-from gphh.fleet.kernel.workshop import Workshop
 from gphh.fleet.kernel.world import MINUTE, NOBODY, Array, Event, Record, World, record
 
 TIMING = record(
@@ -46,7 +46,7 @@ def begin_auction(world: World, auction: Record, bids: Array, owner_bid: float) 
 @entry
 def compute_bids(
     world: World,
-    shop: Workshop,
+    state: SolverState,
     program: Record,
     budget: Record,
     timing: Record,
@@ -68,7 +68,7 @@ def compute_bids(
             return
         world.progress.now = np.ceil(start)
         if may_take(world.vehicles[index], world.stops[2 * auction.order], world.progress.now):
-            bid, taken = _timed_bid(world, shop, program, budget, timing, index, auction.order)
+            bid, taken = _timed_bid(world, state, program, budget, timing, index, auction.order)
             tally = times[world.vehicles[index].length]
             tally.count += 1
             tally.total, tally.squares = tally.total + taken, tally.squares + taken * taken
@@ -83,7 +83,7 @@ def compute_bids(
 @inlined
 def _timed_bid(
     world: World,
-    shop: Workshop,
+    state: SolverState,
     program: Record,
     budget: Record,
     timing: Record,
@@ -94,8 +94,8 @@ def _timed_bid(
     advance(world, index)
     began = milliseconds()
     if timing.by_solver:
-        shop.waiting[0] = order
-        bid = solve(world, shop, index, index + 1, 1, budget) / MINUTE
+        state.waiting[0] = order
+        bid = solve(world, state, index, index + 1, 1, budget) / MINUTE
     else:
         bid = lone_bid(world, program, index, order)
     return bid, milliseconds() - began

@@ -40,7 +40,7 @@ class ContractNet:
         self.bid_times = np.zeros(len(world.stops), timed_auction.BID_TIMES)
         self.compute_bids = partial(
             timed_auction.compute_bids,
-            *(world, planner.shop, program, budget(steps, milliseconds), timing),
+            *(world, planner.state, program, budget(steps, milliseconds), timing),
             *(timeline.slots, self.bid_times),
         )
         self._on_offer: set[int] = set()

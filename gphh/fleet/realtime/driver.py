@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from dataset_gen import generate
-from gphh.fleet import engine
+from gphh.fleet import bridge
 from gphh.fleet.builtin import INSERTION
 from gphh.fleet.conditions import Conditions, RealTime
 from gphh.fleet.kernel import entries
@@ -18,8 +18,8 @@ from gphh.fleet.realtime.planner import Planner
 from gphh.fleet.realtime.timeline import Timeline
 from gphh.fleet.result import BidTimes
 from gphh.fleet.rules import Rules
-from gphh.heuristic.compiler import Library, compile_tree, link
-from gphh.heuristic.expression import nodes
+from gphh.trees.compiler import Library, compile_tree, link
+from gphh.trees.expression import nodes
 
 _INSTANT = RealTime(latency=0.0)
 
@@ -38,7 +38,7 @@ def warm_up() -> None:
     """Compile every step, or load it from the cache, with a day on which all of them occur."""
     rules = Rules(reauctions="paper", route_search=True, offer_every=5, exchanges=True)
     library = link([compile_tree(nodes(INSERTION))])
-    world = engine.build_world(library, generate("50-35-1-2h", 0), rules, Conditions())
+    world = bridge.build_world(library, generate("50-35-1-2h", 0), rules, Conditions())
     _drive(world, library, Policy(name="", heuristic=INSERTION, rules=rules), _INSTANT)
 
 

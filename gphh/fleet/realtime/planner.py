@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from gphh.fleet.kernel import entries, workshop
+from gphh.fleet.kernel import entries, solver_state
 from gphh.fleet.kernel.world import VEHICLE, VISIT, World
 from gphh.fleet.realtime.timeline import Timeline
 from gphh.fleet.records import unloading_first
@@ -14,7 +14,7 @@ Routes = Mapping[int, Sequence[int]]  # For some vehicles, the stops that may st
 
 
 def budget(steps: int = 0, milliseconds: float = 0.0, *, searches: bool = True) -> Any:
-    return np.array([(steps, milliseconds, searches)], workshop.BUDGET)[0]
+    return np.array([(steps, milliseconds, searches)], solver_state.BUDGET)[0]
 
 
 def reconcile(
@@ -46,17 +46,17 @@ def reconcile(
 class Planner:
     def __init__(self, world: World, timeline: Timeline) -> None:
         fleet, orders = len(world.vehicles) - 1, len(world.orders)
-        self.shop = workshop.Workshop(
+        self.state = solver_state.SolverState(
             setup=world.setup,
             stops=world.stops,
-            search=np.zeros(1, workshop.SEARCH)[0],
+            search=np.zeros(1, solver_state.SEARCH)[0],
             vehicles=np.zeros(3 * fleet + 1, VEHICLE),
             routes=np.zeros((3 * fleet + 1, world.routes.shape[1]), VISIT),
-            sheets=np.zeros(fleet, workshop.SHEET),
+            statuses=np.zeros(fleet, solver_state.ROUTE_STATUS),
             waiting=np.zeros(orders, np.int64),
-            placements=np.zeros(orders, workshop.PLACEMENT),
+            placements=np.zeros(orders, solver_state.PLACEMENT),
         )
-        self.shop.search["random_state"] = world.setup["seed"]
+        self.state.search["random_state"] = world.setup["seed"]
         self._world, self._timeline = world, timeline
         self._outdated: dict[range, bool] = {}  # For each search in hand: must another follow?
 
@@ -80,7 +80,7 @@ class Planner:
 
     def place(self, orders: Sequence[int], then: Callable[[], None]) -> None:
         """Insert new orders, each where it costs the fleet least, the most urgent first."""
-        fleet = range(len(self.shop.sheets))
+        fleet = range(len(self.state.statuses))
         fresh = sorted(orders, key=lambda order: self._world.stops["close"][2 * order])
 
         def adopt(plan: Routes) -> None:
@@ -91,10 +91,10 @@ class Planner:
 
     def _solve(self, vehicles: range, fresh: Sequence[int], allowance: Any) -> Routes:
         """The routes that the solver would change."""
-        shop, best = self.shop, 2 * len(self.shop.sheets)
-        shop.waiting[: len(fresh)] = fresh
-        entries.solve(self._world, shop, vehicles.start, vehicles.stop, len(fresh), allowance)
-        found = _free_stops(shop, range(best + vehicles.start, best + vehicles.stop))
+        state, best = self.state, 2 * len(self.state.statuses)
+        state.waiting[: len(fresh)] = fresh
+        entries.solve(self._world, state, vehicles.start, vehicles.stop, len(fresh), allowance)
+        found = _free_stops(state, range(best + vehicles.start, best + vehicles.stop))
         real = _free_stops(self._world, vehicles)
         return {
             index: new for index, new, old in zip(vehicles, found, real, strict=True) if new != old
@@ -115,7 +115,7 @@ class Planner:
         return entries.set_route(self._world, index, stops, len(planned))
 
 
-def _free_stops(holder: World | workshop.Workshop, rows: range) -> list[list[int]]:
+def _free_stops(holder: World | solver_state.SolverState, rows: range) -> list[list[int]]:
     vehicles = holder.vehicles[rows.start : rows.stop]
     firsts, lengths = vehicles["first_free"].tolist(), vehicles["length"].tolist()
     stops = holder.routes["stop"][rows.start : rows.stop, : max(lengths) + 1].tolist()

@@ -7,7 +7,7 @@ from typing import Generic, Protocol, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from dataset_gen.limits import number, whole
+from dataset_gen.model.limits import number, whole
 from gphh.methods.anticipation.welch import Challenge, challenge
 
 Strategy = TypeVar("Strategy")

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dataset_gen.limits import number
+from dataset_gen.model.limits import number
 from gphh.methods.anticipation.loop import Floats
 
 Bits = NDArray[np.bool_]

@@ -1,14 +1,11 @@
 """When a challenger replaces the incumbent."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import stdtr
 
-# Summing equal profits in another order moves the last bits, which must not count as a lead.
-_ROUNDING = 1e-12
+from gphh.analysis.inference import Floats, welch_p
 
 
 @dataclass(frozen=True)
@@ -26,24 +23,13 @@ def challenge(challenger: ArrayLike, incumbent: ArrayLike, alpha: float = 0.05) 
 
     Without any variance, as on a single scenario, every lead is certain.
     """
-    ours, our_variance, our_freedom = _estimate(challenger)
-    theirs, their_variance, their_freedom = _estimate(incumbent)
-    variance = our_variance + their_variance
-    if math.isclose(ours, theirs, rel_tol=_ROUNDING):
-        p = 1.0
-    elif variance == 0:
-        p = 0.0
-    else:
-        share = our_variance / variance
-        freedom = 1 / (share**2 / our_freedom + (1 - share) ** 2 / their_freedom)
-        p = 2 * float(stdtr(freedom, -abs(ours - theirs) / math.sqrt(variance)))
-    return Challenge(ours, theirs, p, won=ours > theirs and p < alpha)
+    ours, theirs = _profits(challenger), _profits(incumbent)
+    our_mean, their_mean, p = float(ours.mean()), float(theirs.mean()), welch_p(ours, theirs)
+    return Challenge(our_mean, their_mean, p, won=our_mean > their_mean and p < alpha)
 
 
-def _estimate(sample: ArrayLike) -> tuple[float, float, int]:
-    """The mean, the variance of that mean, and its degrees of freedom."""
+def _profits(sample: ArrayLike) -> Floats:
     profits = np.asarray(sample, dtype=np.float64)
     if profits.ndim != 1 or not profits.size or not np.isfinite(profits).all():
         raise ValueError("a sample is one or more finite profits")
-    mean, freedom = float(profits.sum()) / profits.size, max(profits.size - 1, 1)
-    return mean, float(np.square(profits - mean).sum()) / freedom / profits.size, freedom
+    return profits

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from gphh.jit import compiled
+from gphh._support.jit import compiled
 
 Points = NDArray[np.int64]
 

@@ -8,8 +8,8 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from dataset_gen.limits import number, pair, whole
-from gphh.errors import InputError
+from dataset_gen.model.limits import number, pair, whole
+from gphh._support.errors import InputError
 from gphh.methods.path.paths import Paths, Points
 
 _LARGEST = 10**12

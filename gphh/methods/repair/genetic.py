@@ -7,8 +7,8 @@ from typing import Any, Literal, NamedTuple, get_args
 import numpy as np
 from numpy.typing import NDArray
 
-from dataset_gen.limits import number, shown, whole
-from gphh.errors import InputError
+from dataset_gen.model.limits import number, shown, whole
+from gphh._support.errors import InputError
 from gphh.methods.repair.problem import CheckedProblem, ConstrainedProblem, Indices, Solutions
 from gphh.methods.repair.repairs import at_random, cheapest, repair
 

@@ -6,8 +6,8 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from dataset_gen.limits import whole
-from gphh.errors import InputError
+from dataset_gen.model.limits import whole
+from gphh._support.errors import InputError
 
 Solutions = NDArray[np.int64]  # A row for each solution and a column for each gene.
 Indices = NDArray[np.intp]

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from gphh.errors import InputError
+from gphh._support.errors import InputError
 from gphh.methods.repair.problem import CheckedProblem, Indices, Solutions
 
 # Scores the marked options of one gene of each solution; the least legal one is taken.

@@ -8,11 +8,11 @@ from typing import Generic, Protocol
 
 import numpy as np
 
-from dataset_gen.limits import shown, whole
-from gphh.errors import InputError
+from dataset_gen.model.limits import shown, whole
+from gphh._support.errors import InputError
+from gphh._support.validation import Model
 from gphh.methods.resampling.policies import Genome, Member, policy_for
 from gphh.methods.resampling.settings import Resampling
-from gphh.validation import Model
 
 _REPORTS = 100
 _BY_COST = attrgetter("cost")

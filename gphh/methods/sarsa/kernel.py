@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from gphh.jit import compiled
+from gphh._support.jit import compiled
 
 
 @compiled

@@ -7,8 +7,8 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from dataset_gen.limits import number, whole
-from gphh.errors import InputError
+from dataset_gen.model.limits import number, whole
+from gphh._support.errors import InputError
 from gphh.methods.sarsa.kernel import back_up
 
 _REPORTS = 100

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gphh.methods.two_stage.crew import Crew, OutOfTimeError, Solver
 from gphh.methods.two_stage.plan import NEUTRAL, perturbed, total
 from gphh.methods.two_stage.problem import Flags, Floats
+from gphh.methods.two_stage.runner import OutOfTimeError, ScenarioRunner, Solver
 from gphh.methods.two_stage.settings import TwoStageSettings
 
 
@@ -24,7 +24,7 @@ class Best(NamedTuple):
 
 
 def evolve_scenarios(
-    crew: Crew,
+    runner: ScenarioRunner,
     costs: Floats,
     keys: Floats,
     settings: TwoStageSettings,
@@ -34,7 +34,7 @@ def evolve_scenarios(
     """The best of each scenario that there was time for. `costs` and `keys` have a row for each."""
     seed = int(rng.integers(2**63))
     starts = {k: Start(costs[k], keys[k], (seed, k)) for k in range(len(costs))}
-    return crew.some(partial(evolve, settings, generations), starts)
+    return runner.some(partial(evolve, settings, generations), starts)
 
 
 def evolve(settings: TwoStageSettings, generations: int, solver: Solver, start: Start) -> Best:

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from gphh.methods.two_stage.brkga import evolve_scenarios
-from gphh.methods.two_stage.crew import Crew
 from gphh.methods.two_stage.local_search import choose_first_stage
 from gphh.methods.two_stage.plan import Plan, make_plan, neutral_keys, total
 from gphh.methods.two_stage.problem import Costs, Floats
+from gphh.methods.two_stage.runner import ScenarioRunner
 from gphh.methods.two_stage.settings import TwoStageSettings, generation_count
 
 
@@ -39,16 +39,22 @@ class Convergence:
 
 
 def evfw(
-    crew: Crew, costs: Costs, best: Plan, settings: TwoStageSettings, rng: np.random.Generator
+    runner: ScenarioRunner,
+    costs: Costs,
+    best: Plan,
+    settings: TwoStageSettings,
+    rng: np.random.Generator,
 ) -> Plan:
     """Alternate the two stages until they converge, and end with the tail step."""
     keys = best_keys = neutral_keys(costs)
     convergence = Convergence(settings)
-    with crew.keeping_time_for_the_tail():
+    with runner.keeping_time_for_the_tail():
         while not convergence.reached:
-            bought = choose_first_stage(crew, costs, keys, settings.alpha)
+            bought = choose_first_stage(runner, costs, keys, settings.alpha)
             prices = costs.second * ~bought
-            found = evolve_scenarios(crew, prices, keys, settings, generation_count(settings), rng)
+            found = evolve_scenarios(
+                runner, prices, keys, settings, generation_count(settings), rng
+            )
             keys, used = keys.copy(), best.used.copy()  # For scenarios that the time limit cut off.
             for k, each in found.items():
                 keys[k], used[k] = each
@@ -56,12 +62,12 @@ def evfw(
             convergence.record(plan.cost)
             if plan.cost < best.cost:
                 best, best_keys = plan, keys
-            crew.report(f"iteration {convergence.iterations}", best.cost)
-    return tail_step(crew, costs, best, best_keys, settings, rng)
+            runner.report(f"iteration {convergence.iterations}", best.cost)
+    return tail_step(runner, costs, best, best_keys, settings, rng)
 
 
 def tail_step(
-    crew: Crew,
+    runner: ScenarioRunner,
     costs: Costs,
     plan: Plan,
     keys: Floats,
@@ -71,7 +77,7 @@ def tail_step(
     """Keep the first stage, and search each scenario once more."""
     prices, used = costs.second * ~plan.bought, plan.used.copy()
     generations = settings.tail_factor * generation_count(settings)
-    for k, found in evolve_scenarios(crew, prices, keys, settings, generations, rng).items():
+    for k, found in evolve_scenarios(runner, prices, keys, settings, generations, rng).items():
         if total(found.used, prices[k]) < total(used[k], prices[k]):
             used[k] = found.used
     return make_plan(costs, plan.bought, used)

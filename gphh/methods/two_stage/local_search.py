@@ -4,17 +4,17 @@ from functools import partial
 
 import numpy as np
 
-from gphh.methods.two_stage.crew import Crew, Solver
 from gphh.methods.two_stage.plan import perturbed, total
 from gphh.methods.two_stage.problem import Costs, Flags, Floats
+from gphh.methods.two_stage.runner import ScenarioRunner, Solver
 
 _FIRST_BATCH = 8
 _MOST_FLAGS = 2**16  # In one batch of trials.
 
 
-def choose_first_stage(crew: Crew, costs: Costs, keys: Floats, alpha: float) -> Flags:
+def choose_first_stage(runner: ScenarioRunner, costs: Costs, keys: Floats, alpha: float) -> Flags:
     """`keys` are the scenarios' best chromosomes. They bias the heuristic, and set the order."""
-    search = _Search(crew, costs, keys, alpha)
+    search = _Search(runner, costs, keys, alpha)
     order = np.argsort(costs.expected(keys), kind="stable").tolist()
     search.flip(order)
     search.flip([resource for resource in order if search.bought[resource]])
@@ -22,8 +22,8 @@ def choose_first_stage(crew: Crew, costs: Costs, keys: Floats, alpha: float) -> 
 
 
 class _Search:
-    def __init__(self, crew: Crew, costs: Costs, keys: Floats, alpha: float) -> None:
-        self._crew, self._costs = crew, costs
+    def __init__(self, runner: ScenarioRunner, costs: Costs, keys: Floats, alpha: float) -> None:
+        self._runner, self._costs = runner, costs
         self._inputs = list(zip(costs.second, perturbed(costs.second, keys, alpha), strict=True))
         self.bought: Flags = np.zeros(len(costs.first), np.bool_)
         self._cost = self._cost_of(self.bought[None])[0]
@@ -49,7 +49,7 @@ class _Search:
                 resources, batch = resources[len(tried) :], 2 * len(tried)
 
     def _cost_of(self, first_stages: Flags) -> Floats:
-        recourse = np.array(self._crew.each(partial(_recourse, first_stages), self._inputs))
+        recourse = np.array(self._runner.each(partial(_recourse, first_stages), self._inputs))
         # A running sum adds in the same order for a batch of any size.
         expected = np.cumsum(recourse * self._costs.probabilities[:, None], axis=0)[-1]
         cost: Floats = total(first_stages, self._costs.first) + expected

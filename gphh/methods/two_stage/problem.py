@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gphh.errors import InputError
+from gphh._support.errors import InputError
 
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]

@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from gphh.validation import Model
+from gphh._support.validation import Model
 
 
 class TwoStageSettings(Model):

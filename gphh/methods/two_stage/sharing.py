@@ -9,10 +9,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gphh.methods.two_stage.crew import Crew, solve_once
 from gphh.methods.two_stage.evfw import tail_step
 from gphh.methods.two_stage.plan import Plan, make_plan, neutral_keys, total
 from gphh.methods.two_stage.problem import Costs, Flags, Floats
+from gphh.methods.two_stage.runner import ScenarioRunner, solve_once
 from gphh.methods.two_stage.settings import TwoStageSettings
 
 _FIRST_STEP, _LAST_STEP = 0.3, 0.02  # The share by which a user's price rises in one round.
@@ -23,17 +23,21 @@ _SETTLE_EVERY = 4  # Rounds.
 
 
 def share_costs(
-    crew: Crew, costs: Costs, best: Plan, settings: TwoStageSettings, rng: np.random.Generator
+    runner: ScenarioRunner,
+    costs: Costs,
+    best: Plan,
+    settings: TwoStageSettings,
+    rng: np.random.Generator,
 ) -> Plan:
     """Keep the best plan that any start settles into, and end with the tail step."""
     best, starts = _cheapest_stages(costs, best.used), start_count(settings, costs)
-    with crew.keeping_time_for_the_tail():
+    with runner.keeping_time_for_the_tail():
         for start in range(starts):
-            for used in _negotiate(crew, costs, settings.rounds, rng):
-                best = min(best, _settle(crew, costs, used), key=lambda plan: plan.cost)
-                crew.report(f"start {start + 1} of {starts}", best.cost)
-    best = tail_step(crew, costs, best, neutral_keys(costs), settings, rng)
-    return _settle(crew, costs, best.used)
+            for used in _negotiate(runner, costs, settings.rounds, rng):
+                best = min(best, _settle(runner, costs, used), key=lambda plan: plan.cost)
+                runner.report(f"start {start + 1} of {starts}", best.cost)
+    best = tail_step(runner, costs, best, neutral_keys(costs), settings, rng)
+    return _settle(runner, costs, best.used)
 
 
 def start_count(settings: TwoStageSettings, costs: Costs) -> int:
@@ -42,18 +46,20 @@ def start_count(settings: TwoStageSettings, costs: Costs) -> int:
     return settings.starts or max(2, min(8, 80 // scenarios, 5000 // (resources + 1)))
 
 
-def _negotiate(crew: Crew, costs: Costs, rounds: int, rng: np.random.Generator) -> Iterator[Flags]:
+def _negotiate(
+    runner: ScenarioRunner, costs: Costs, rounds: int, rng: np.random.Generator
+) -> Iterator[Flags]:
     """Revise the prices round by round, and now and then yield what the scenarios use."""
     prices = costs.second * (1 - _START_NOISE * rng.random(costs.second.shape))
     popularity, pull = np.zeros(len(costs.first)), rng.uniform(*_PULL)
-    for left in crew.countdown(rounds):
+    for left in runner.countdown(rounds):
         early, late = np.square([left / rounds, 1 - left / rounds])
         # Together the scenarios pay no more than the first stage would, and none more than alone.
         paid = costs.expected(prices)
         prices *= np.divide(costs.first, paid, out=np.ones_like(paid), where=paid > costs.first)
         # Without this discount, they would take turns at equally good resources, and never agree.
         discounted = prices * (1 - pull * late * popularity)
-        used = np.array(crew.each(solve_once, list(discounted)))
+        used = np.array(runner.each(solve_once, list(discounted)))
         if left % _SETTLE_EVERY == 0:
             yield used
         popularity = _MEMORY * popularity + (1 - _MEMORY) * costs.expected(1.0 * used)
@@ -61,14 +67,14 @@ def _negotiate(crew: Crew, costs: Costs, rounds: int, rng: np.random.Generator) 
         prices = np.minimum(prices * (1 + step * used), costs.second)
 
 
-def _settle(crew: Crew, costs: Costs, used: Flags) -> Plan:
+def _settle(runner: ScenarioRunner, costs: Costs, used: Flags) -> Plan:
     """Let each scenario answer the others' solutions, at what it adds to the whole cost."""
     plan, solved_at = _cheapest_stages(costs, used), np.full(used.shape, np.nan)
     while True:
         used, demand = plan.used.copy(), costs.expected(plan.used * costs.second)
         prices = _added_costs(costs, demand, used, slice(None))
         stale = np.flatnonzero((prices != solved_at).any(axis=1)).tolist()
-        for k, answer in crew.some(solve_once, {k: prices[k] for k in stale}).items():
+        for k, answer in runner.some(solve_once, {k: prices[k] for k in stale}).items():
             if total(answer, prices[k]) < total(used[k], prices[k]):
                 # They all answered at once, so those taken before may have spoilt this one.
                 now = _added_costs(costs, demand, used, slice(k, k + 1))[0]

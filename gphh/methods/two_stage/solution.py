@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from dataset_gen.limits import whole
-from gphh.errors import InputError
+from dataset_gen.model.limits import whole
+from gphh._support.errors import InputError
 from gphh.methods.two_stage.problem import Floats
 
 

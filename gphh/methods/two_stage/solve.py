@@ -10,13 +10,13 @@ from contextlib import contextmanager
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dataset_gen.limits import whole
+from dataset_gen.model.limits import whole
+from gphh._support.fingerprint import fingerprint
 from gphh.compute import Compute, Pool, open_pool
-from gphh.fingerprint import fingerprint
-from gphh.methods.two_stage.crew import Crew, Solver, solve_once
 from gphh.methods.two_stage.evfw import evfw
 from gphh.methods.two_stage.plan import Plan, make_plan
 from gphh.methods.two_stage.problem import Costs, Flags, Scenario, checked_costs
+from gphh.methods.two_stage.runner import ScenarioRunner, Solver, solve_once
 from gphh.methods.two_stage.settings import TwoStageSettings, generation_count
 from gphh.methods.two_stage.sharing import share_costs, start_count
 from gphh.methods.two_stage.solution import Solution
@@ -53,12 +53,14 @@ def solve_two_stage(
     baseline, pass_seconds = _buy_nothing(scenarios, costs)
     seconds = _rough_seconds(pass_seconds, costs, settings)
     with _workers(compute or Compute(), seconds, deadline) as pool:
-        crew = Crew(scenarios, pool, deadline)
+        runner = ScenarioRunner(scenarios, pool, deadline)
         search = evfw if settings.method == "evfw" else share_costs
-        plan = search(crew, costs, baseline, settings, rng)
+        plan = search(runner, costs, baseline, settings, rng)
     plan = make_plan(costs, plan.bought & plan.used.any(axis=0), plan.used)
     second_stage = tuple(map(_positions, plan.used & ~plan.bought))
-    return Solution(plan.cost, _positions(plan.bought), second_stage, baseline.cost, crew.timed_out)
+    return Solution(
+        plan.cost, _positions(plan.bought), second_stage, baseline.cost, runner.timed_out
+    )
 
 
 def _buy_nothing(scenarios: Sequence[Scenario], costs: Costs) -> tuple[Plan, float]:

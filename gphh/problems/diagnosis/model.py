@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from dataset_gen.limits import shown
-from gphh.errors import InputError
-from gphh.jit import compiled
+from dataset_gen.model.limits import shown
+from gphh._support.errors import InputError
+from gphh._support.jit import compiled
 
 Floats = NDArray[np.float64]
 Names = Iterable[str | int]  # Names, or numbers from 1.

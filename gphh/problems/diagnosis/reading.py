@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from dataset_gen.limits import shown
-from dataset_gen.tables import Cell, Grid, Numbers, Row, read_grid
-from dataset_gen.tables.grid import text_of
-from gphh.errors import InputError
+from dataset_gen.formats.tables import Cell, Grid, Numbers, Row, read_grid
+from dataset_gen.formats.tables.grid import text_of
+from dataset_gen.model.limits import shown
+from gphh._support.errors import InputError
 from gphh.problems.cells import check_widths, is_word, name_in, table_rows
 from gphh.problems.diagnosis.model import DiagnosisModel
 

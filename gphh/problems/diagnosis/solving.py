@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 from itertools import compress
 
-from dataset_gen.limits import shown
-from gphh.errors import InputError
+from dataset_gen.model.limits import shown
+from gphh._support.errors import InputError
 from gphh.methods.path import path_search
 from gphh.problems.diagnosis.model import Case, DiagnosisModel, Names, as_log_likelihood
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gphh.jit import compiled
+from gphh._support.jit import compiled
 from gphh.problems.harvest import kernel
 from gphh.problems.harvest.kernel import fits
 from gphh.problems.harvest.layout import Floats, Integers, Layout, typical_volume

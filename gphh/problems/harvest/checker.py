@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterator, Mapping
 
-from dataset_gen.limits import shown, whole
-from gphh.errors import InputError
+from dataset_gen.model.limits import shown, whole
+from gphh._support.errors import InputError
 from gphh.problems.harvest.forest import Forest, HarvestRules, check_rules_apply
 
 _ROUNDING = 1 + 1e-9  # A sum that meets its limit may come out a little above it.

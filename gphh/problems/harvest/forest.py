@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from dataset_gen.limits import label, number, pair, shown
-from gphh.errors import InputError
+from dataset_gen.model.limits import label, number, pair, shown
+from gphh._support.errors import InputError
 
 LARGEST = 1e12  # Of any area, volume or age.
 SMALLEST_AREA = 1e-9

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dataset_gen.limits import whole
+from dataset_gen.model.limits import whole
 from gphh.problems.harvest.forest import Forest, Stand
 
 _MEAN_ACRES = 50

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from gphh.jit import compiled
+from gphh._support.jit import compiled
 from gphh.problems.harvest.layout import Floats, Integers, Layout
 
 

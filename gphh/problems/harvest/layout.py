@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gphh.errors import InputError
+from gphh._support.errors import InputError
 from gphh.problems.harvest.forest import Forest, HarvestRules, Stand, check_rules_apply
 
 Floats = NDArray[np.float64]

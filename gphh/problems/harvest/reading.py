@@ -9,10 +9,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from dataset_gen.limits import shown
-from dataset_gen.tables import Grid, Numbers, Row, read_grid
-from dataset_gen.tables.grid import text_of
-from gphh.errors import InputError
+from dataset_gen.formats.tables import Grid, Numbers, Row, read_grid
+from dataset_gen.formats.tables.grid import text_of
+from dataset_gen.model.limits import shown
+from gphh._support.errors import InputError
 from gphh.problems.cells import check_widths, is_word, name_in, table_rows
 from gphh.problems.harvest.forest import Forest, Stand
 

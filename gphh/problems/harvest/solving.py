@@ -5,8 +5,8 @@ from typing import cast, get_args
 
 import numpy as np
 
-from dataset_gen.limits import shown, whole
-from gphh.errors import InputError
+from dataset_gen.model.limits import shown, whole
+from gphh._support.errors import InputError
 from gphh.methods.path import path_search
 from gphh.methods.repair import GeneticSettings, Handler, genetic_search
 from gphh.problems.harvest.annealing import anneal

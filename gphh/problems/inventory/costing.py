@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dataset_gen.limits import number, whole
+from dataset_gen.model.limits import number, whole
 from gphh.problems.inventory.instance import MAX_LEVEL, Inventory
 from gphh.problems.inventory.kernel import NO_ORDER, PERIOD, Floats, simulate
 

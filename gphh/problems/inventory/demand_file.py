@@ -7,9 +7,9 @@ from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
-from dataset_gen.tables import Grid, Numbers, Row, read_grid
-from dataset_gen.tables.grid import text_of
-from gphh.errors import InputError
+from dataset_gen.formats.tables import Grid, Numbers, Row, read_grid
+from dataset_gen.formats.tables.grid import text_of
+from gphh._support.errors import InputError
 from gphh.problems.inventory.instance import MAX_PERIODS, amount
 
 _LOG = logging.getLogger("gphh")

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from dataset_gen.limits import number, whole
-from gphh.errors import InputError
+from dataset_gen.model.limits import number, whole
+from gphh._support.errors import InputError
 
 MAX_PERIODS = 10_000
 MAX_AMOUNT = 1e12  # Of units, and of money.

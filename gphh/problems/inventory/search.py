@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from dataset_gen.limits import number, whole
+from dataset_gen.model.limits import number, whole
 from gphh.methods.resampling import Answer, Resampling, evolve
 from gphh.methods.sarsa import Sarsa, learn
 from gphh.problems.inventory.costing import Simulator

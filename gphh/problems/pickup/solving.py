@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dataset_gen.limits import shown, whole
-from gphh.errors import InputError
+from dataset_gen.model.limits import shown, whole
+from gphh._support.errors import InputError
 from gphh.methods.anticipation import BitUmda, NormalUmda, Settings, State, anticipate
 from gphh.problems.pickup.worlds import FUTURE, Day, ListWorld, ThresholdWorld
 

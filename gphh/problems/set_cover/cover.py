@@ -6,9 +6,9 @@ from functools import partial
 
 from numpy.typing import ArrayLike
 
-from dataset_gen.limits import shown
+from dataset_gen.model.limits import shown
+from gphh._support.errors import InputError
 from gphh.compute import Compute
-from gphh.errors import InputError
 from gphh.methods.two_stage import Solution, TwoStageSettings, solve_two_stage
 from gphh.methods.two_stage.problem import Costs, Floats, checked_costs
 from gphh.methods.two_stage.solution import confirm, expected_cost

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from gphh.errors import InputError
+from gphh._support.errors import InputError
 from gphh.methods.two_stage.solution import expected_cost
 from gphh.problems.steiner.components import Components
 from gphh.problems.steiner.instance import SteinerInstance

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 
 from numpy.typing import ArrayLike
 
-from dataset_gen.limits import pair, whole
-from gphh.errors import InputError
+from dataset_gen.model.limits import pair, whole
+from gphh._support.errors import InputError
 from gphh.methods.two_stage.problem import Floats, checked_costs
 from gphh.problems.steiner.components import Components
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gphh.jit import lean, step
+from gphh._support.jit import lean, step
 from gphh.methods.two_stage.problem import Flags, Floats
 from gphh.problems.steiner.graph import OUTSIDE, ROOT, Integers, Records
 

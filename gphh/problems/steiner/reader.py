@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from dataset_gen.files import read_text
-from dataset_gen.limits import number, shown, whole
-from gphh.errors import InputError
+from dataset_gen.model.limits import number, shown, whole
+from gphh._support.errors import InputError
 from gphh.methods.two_stage.problem import MAX_COST, checked_probabilities
 from gphh.problems.steiner.instance import MAX_NODE, SteinerInstance
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from dataset_gen.limits import shown, whole
-from gphh.errors import InputError
+from dataset_gen.model.limits import shown, whole
+from gphh._support.errors import InputError
 from gphh.problems.stock.shop import END, RULE, Customers, Floats, Shop, gains
 
 MAX_LEVEL = 1_000_000

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gphh.jit import compiled
+from gphh._support.jit import compiled
 
 Floats = NDArray[np.float64]
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dataset_gen.limits import shown, whole
-from gphh.errors import InputError
+from dataset_gen.model.limits import shown, whole
+from gphh._support.errors import InputError
 from gphh.methods.anticipation import NormalUmda, Settings, State, anticipate
 from gphh.problems.stock.market import Market
 from gphh.problems.stock.problems import MAX_LEVEL, MAX_SEED, named_problem

@@ -3,7 +3,7 @@ import csv
 import pytest
 
 from dataset_gen import InputError, read_scenario, read_scenarios
-from dataset_gen.instances import read_routes
+from dataset_gen.formats.instances import read_routes
 
 
 def names(folder):

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from dataset_gen import InputError, Order, Stop, read_scenario
-from dataset_gen.instances import read_instance, read_routes
+from dataset_gen.formats.instances import read_instance, read_routes
 
 DATA = Path(__file__).parent / "data"
 TABLES = ("orders", "restaurants", "couriers", "instance_parameters")

@@ -13,7 +13,7 @@ from dataset_gen import (
     read_scenario,
     write_scenario,
 )
-from dataset_gen.instances import read_instance, read_routes
+from dataset_gen.formats.instances import read_instance, read_routes
 
 M = 60_000
 GENDREAU = "req_rapide_9_240_24"

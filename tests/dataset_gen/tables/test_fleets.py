@@ -3,7 +3,7 @@ import math
 import pytest
 
 from dataset_gen import InputError, Vehicle
-from dataset_gen.limits import MINUTE
+from dataset_gen.model.limits import MINUTE
 from tests.tables import HEADER, ROW, imported, lines, notes, scenario, timed, xlsx
 
 ORDERS = lines(HEADER, ROW)

@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from dataset_gen.files import InputError
-from dataset_gen.tables import Numbers, read_grid, workbook
-from dataset_gen.tables.reading import grids_in
+from dataset_gen.formats.tables import Numbers, read_grid, workbook
+from dataset_gen.formats.tables.reading import grids_in
 from tests.tables import as_bytes, xlsx
 
 

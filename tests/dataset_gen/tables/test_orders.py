@@ -5,8 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from dataset_gen import InputError, Order, Scenario, Stop
-from dataset_gen.limits import MINUTE
-from dataset_gen.tables.projection import Projection
+from dataset_gen.formats.tables.projection import Projection
+from dataset_gen.model.limits import MINUTE
 from tests.tables import HEADER, ROW, imported, lines, notes, scenario, xlsx
 
 ORDER = Order(

@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 
 import gphh
 from dataset_gen import InputError, Order, Scenario, Stop, generate
-from dataset_gen.limits import MAX_TIME
-from dataset_gen.tables.writing import write_orders
+from dataset_gen.formats.tables.writing import write_orders
+from dataset_gen.model.limits import MAX_TIME
 from tests.tables import as_text, scenario, xlsx
 
 MORNING = datetime(2024, 3, 25, 8)

@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from dataset_gen import InputError
-from dataset_gen.limits import HOUR, MINUTE
-from dataset_gen.tables.moments import Moment, as_datetime, date_readings, parse_moment
+from dataset_gen.formats.tables.moments import Moment, as_datetime, date_readings, parse_moment
+from dataset_gen.model.limits import HOUR, MINUTE
 from tests.tables import HEADER, imported, lines, notes, scenario, timed
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from gphh.errors import InputError
+from gphh._support.errors import InputError
 from gphh.methods.path import path_search
 from gphh.methods.path.paths import Paths
 

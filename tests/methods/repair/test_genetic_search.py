@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from gphh.errors import InputError
+from gphh._support.errors import InputError
 from gphh.methods.repair import GeneticSettings, genetic_search
 from gphh.methods.repair.problem import CheckedProblem
 from gphh.methods.repair.repairs import at_random, cheapest, repair

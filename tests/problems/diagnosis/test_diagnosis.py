@@ -7,8 +7,8 @@ import pytest
 from typer import Typer
 from typer.testing import CliRunner
 
+from gphh._support.errors import InputError
 from gphh.cli.solve.diagnosis import diagnosis
-from gphh.errors import InputError
 from gphh.problems.diagnosis import DiagnosisModel, diagnose, read_diagnosis
 
 PRIORS = "0.2,0.5,0.125\n"

@@ -1,7 +1,7 @@
 import openpyxl
 import pytest
 
-from gphh.errors import InputError
+from gphh._support.errors import InputError
 from gphh.problems.harvest import Stand, read_forest
 
 STANDS = "1,5.5,10,12\n2,.125,0,3\n3,1200,7,9\n"

@@ -8,8 +8,8 @@ import pytest
 from typer import Typer
 from typer.testing import CliRunner
 
+from gphh._support.errors import InputError
 from gphh.cli.solve.harvest import harvest
-from gphh.errors import InputError
 from gphh.methods.repair import GeneticSettings
 from gphh.problems.harvest import (
     Forest,

@@ -1,0 +1,120 @@
+"""Reading and writing scenario files and folders."""
+
+import os
+import re
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+from dataset_gen.faults import faults_of
+from dataset_gen.files import MAX_FILE_BYTES, InputError, read_text, write_atomic
+from dataset_gen.formats import document, json_format, scen_format, scen_writer
+from dataset_gen.formats.instances import folders, read_instance, reading, recognition, routes
+from dataset_gen.formats.tables.grid import natural
+from dataset_gen.model.limits import shown
+from dataset_gen.model.scenario import Scenario
+
+_ENCODERS = {"json": json_format.encode, "scen": scen_writer.encode}
+_SUFFIXES = (".json", ".scen")
+_WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
+_FORMATS = (
+    "a scenario is a .json or .scen file, or a Gendreau, Li & Lim, Sartori & Buriol or Grubhub "
+    "instance"
+)
+_IMPORT = "convert a table of orders with: gphh import FILE --out SCENARIO"
+
+
+def read_scenario(path: str | os.PathLike[str]) -> Scenario:
+    """Read our JSON format, RinSim's `.scen`, or an instance that `read_instance` knows.
+
+    The content shows which it is. The scenario takes the file's name. Any fault in the file raises
+    `InputError`.
+    """
+    path = Path(path)
+    if folders.is_folder(path):
+        if scenario := read_instance(path):
+            return scenario
+        raise InputError(f"{path}: this is a folder, and not one Grubhub day; name a file in it")
+    if path.suffix.lower() in _WORKBOOKS and folders.is_file(path):
+        raise InputError(f"{path}: a workbook is not a scenario; {_IMPORT}")
+    text = read_text(path)
+    if kind := recognition.recognise(text):
+        return reading.decode(kind, text, path, reading.Choices())
+    with faults_of(path):
+        _refuse_other_text(text)
+        root = document.members(document.parse(text), "the file")
+        if "format" in root:
+            return json_format.scenario_from_data(root, path.name)
+        if "events" in root:
+            return scen_format.decode(root, path.name)
+        raise InputError("not a scenario: it has neither the key 'format' nor 'events' (.scen)")
+
+
+def read_scenarios(
+    paths: str | os.PathLike[str] | Iterable[str | os.PathLike[str]],
+) -> list[Scenario]:
+    """Read files and folders, in the order given.
+
+    A folder gives its `.json` and `.scen` files and its instances, in natural order (2 before 10).
+    Hidden files are left out, as are subfolders other than Grubhub days. A folder that gives
+    nothing is an error.
+    """
+    if isinstance(paths, str | os.PathLike):
+        paths = [paths]
+    return [read_scenario(file) for path in paths for file in scenario_files(Path(path))]
+
+
+def write_scenario(
+    scenario: Scenario, path: str | os.PathLike[str], *, format: str | None = None
+) -> None:
+    """Write a scenario, replacing any file at the path in one step.
+
+    The format is `json` (ours) or `scen` (RinSim's). By default it is `scen` if the name ends in
+    `.scen`, and else `json`. A scenario that `.scen` cannot hold raises `InputError`.
+    """
+    path = Path(path)
+    if format is None:
+        format = "scen" if path.suffix.lower() == ".scen" else "json"
+    encode = encoder(format)
+    with faults_of(path):
+        text = encode(scenario)
+    if len(text) > MAX_FILE_BYTES:  # Only a large matrix of long fractions comes to this.
+        raise InputError(
+            f"{path}: would be larger than the {MAX_FILE_BYTES / 1e6:g} MB that can be read back; "
+            "round the travel times to whole ms"
+        )
+    write_atomic(path, text)
+
+
+def encoder(format: str) -> Callable[[Scenario], str]:
+    """The function that gives a scenario's text in a format, which is named like its suffix."""
+    if format not in _ENCODERS:
+        raise InputError(f"unknown format {shown(format)}; choose {' or '.join(_ENCODERS)}")
+    return _ENCODERS[format]
+
+
+def _refuse_other_text(text: str) -> None:
+    """Say what a file is instead, if it is plainly not JSON."""
+    lines = recognition.first_lines(text)
+    if not lines or lines[0].startswith(("{", "[")) or any('":' in line for line in lines):
+        return
+    if any(routes.ROUTE.match(line) for line in lines):
+        raise InputError("this is a solution, not a scenario; name its instance")
+    if any(len(re.findall("[,;\t|]", line)) > 1 for line in lines):
+        raise InputError(f"this looks like a table, not a scenario; {_IMPORT}")
+    raise InputError(f"the file is damaged, or in no format that we know; {_FORMATS}")
+
+
+def scenario_files(path: Path) -> list[Path]:
+    if not folders.is_folder(path):
+        return [path]
+    entries = folders.entries(path)
+    named = [each for each in entries if each.suffix.lower() in _SUFFIXES]
+    ours = {each for each in named if not folders.is_folder(each)}
+    files = [*ours, *folders.instances_among([each for each in entries if each not in ours])]
+    if not files:
+        raise InputError(f"{path}: this folder holds no scenarios; {_FORMATS}; {_IMPORT}")
+    return sorted(files, key=_natural)
+
+
+def _natural(path: Path) -> tuple[list[str | int], str]:
+    return natural(path.stem.casefold())[0], path.name

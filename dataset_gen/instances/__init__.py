@@ -1,6 +1,0 @@
-"""The field's benchmark formats: Gendreau 2006, Li & Lim, Sartori & Buriol and Grubhub."""
-
-from dataset_gen.instances.reading import read_instance
-from dataset_gen.instances.routes import read_routes
-
-__all__ = ["read_instance", "read_routes"]

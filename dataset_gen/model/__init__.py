@@ -1,0 +1,1 @@
+"""What a scenario is: its orders, vehicles, travel times, limits and measures."""

@@ -1,0 +1,68 @@
+"""Travel times that are given, and not worked out from straight lines."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from dataset_gen.files import InputError
+from dataset_gen.model import limits
+from dataset_gen.model.limits import MAX_DRIVE, MAX_PLACES, Place
+
+
+class TravelTimes:
+    """The time from each place to each other. A stop finds its row by its exact coordinates.
+
+    Attributes:
+        places: Distinct points, in km.
+        times: A read-only square matrix in ms, a row for each origin, with 0 on the diagonal.
+    """
+
+    def __init__(self, places: Iterable[Place], times: ArrayLike) -> None:
+        self.places = tuple(limits.place(each, f"places[{n}]") for n, each in enumerate(places))
+        if not 1 <= len(self.places) <= MAX_PLACES:
+            raise InputError(f"a matrix has 1 to {MAX_PLACES:,} places, not {len(self.places):,}")
+        self._rows: dict[Place, int] = {}
+        for row, place in enumerate(self.places):
+            if self._rows.setdefault(place, row) != row:
+                raise InputError(f"places[{row}] is the same as places[{self._rows[place]}]")
+        self.times = _checked_times(times, len(self.places))
+
+    def row(self, place: Place) -> int:
+        """A place's row and column."""
+        if place not in self._rows:
+            raise InputError(f"the place {place} is not in the matrix of travel times; add it")
+        return self._rows[place]
+
+    def between(self, origin: Place, destination: Place) -> float:
+        """The time in ms."""
+        return float(self.times[self.row(origin), self.row(destination)])
+
+    def __contains__(self, place: object) -> bool:
+        return place in self._rows
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, TravelTimes):
+            return NotImplemented
+        return self.places == other.places and np.array_equal(self.times, other.times)
+
+    def __hash__(self) -> int:
+        return hash(self.places)
+
+    def __repr__(self) -> str:
+        return f"<TravelTimes of {len(self.places)} places>"
+
+
+def _checked_times(times: ArrayLike, size: int) -> NDArray[np.float64]:
+    try:
+        matrix = np.array(times, np.float64, order="C")
+    except (TypeError, ValueError, OverflowError):
+        matrix = np.empty(0)
+    if matrix.shape != (size, size):
+        raise InputError(f"times must be {size} rows of {size} numbers, as there are {size} places")
+    for row, column in np.argwhere(~((matrix >= 0) & (matrix <= MAX_DRIVE)))[:1]:
+        limits.number(float(matrix[row, column]), f"times[{row}][{column}]", 0, MAX_DRIVE, "ms")
+    for row in np.flatnonzero(matrix.diagonal())[:1]:
+        raise InputError(f"times[{row}][{row}] is from a place to itself, and must be 0")
+    matrix.flags.writeable = False
+    return matrix

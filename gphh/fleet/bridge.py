@@ -1,0 +1,131 @@
+"""The bridge from scenarios and programs to the compiled kernel."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dataset_gen import Scenario
+from dataset_gen.model.limits import HOUR, MINUTE
+from gphh.fleet.conditions import DEFAULT, Conditions
+from gphh.fleet.kernel import world as layout
+from gphh.fleet.kernel.auction import TICK
+from gphh.fleet.kernel.day import simulate_programs
+from gphh.fleet.kernel.insertion import POSITIONS
+from gphh.fleet.kernel.interpreter import BIDDERS
+from gphh.fleet.kernel.world import World
+from gphh.fleet.records import Fleet
+from gphh.fleet.rules import Rules
+from gphh.trees.compiler import FIRST_CONSTANT, Library
+
+_NO_MATRIX = np.zeros((0, 0))
+
+
+def run_programs(
+    library: Library, scenario: Scenario, rules: Rules, conditions: Conditions = DEFAULT
+) -> NDArray[Any]:
+    """Simulate one scenario with each program. Returns an OUTCOME record for each."""
+    return run_world(build_world(library, scenario, rules, conditions), library)
+
+
+def run_world(world: World, library: Library) -> NDArray[Any]:
+    outcomes = np.zeros(len(library.headers), layout.OUTCOME)
+    simulate_programs(world, library.headers, library.constants, outcomes)
+    return outcomes
+
+
+def build_world(
+    library: Library,
+    scenario: Scenario,
+    rules: Rules,
+    conditions: Conditions = DEFAULT,
+    *,
+    events: int = 0,
+) -> World:
+    """The kernel's arrays for a scenario, with room for a trace of `events` events."""
+    orders = np.zeros(len(scenario.orders), layout.ORDER)
+    announced = np.array([order.announce for order in scenario.orders], np.float64)
+    orders["auction_at"] = np.ceil(announced / TICK) * TICK
+
+    fleet = Fleet(scenario)
+    matrix = _NO_MATRIX if fleet.matrix is None else fleet.matrix.times.view()
+    matrix.flags.writeable = False  # Or Numba would compile for both kinds.
+    return World(
+        setup=_setup(scenario, fleet, rules, conditions),
+        progress=np.zeros(1, layout.PROGRESS)[0],
+        stops=_joined(fleet.order_stops(scenario.orders, rules), fleet.own_stops()),
+        orders=orders,
+        vehicles=fleet.vehicles(2 * len(orders)),
+        routes=empty_routes(scenario.vehicles, len(orders)),
+        operations=library.operations,
+        registers=registers_for(library),
+        matrix=matrix,
+        trace=np.zeros(events, layout.TRACE),
+    )
+
+
+def empty_routes(vehicles: int, orders: int) -> NDArray[Any]:
+    """Any vehicle may get every stop; memory that no route reaches is never touched."""
+    return np.zeros((vehicles + 1, route_width(orders)), layout.VISIT)
+
+
+def route_width(orders: int) -> int:
+    """Beyond the stops come the vehicle's own place, the depot, and spares for vectors."""
+    return 2 * orders + 2 + POSITIONS
+
+
+def registers_for(library: Library) -> NDArray[np.float64]:
+    """They start on a cache line, so that no vector load straddles two."""
+    headers = library.headers
+    rows = FIRST_CONSTANT + (headers["constants"] + headers["operations"]).max(initial=0)
+    memory = np.zeros(rows * BIDDERS + 8)
+    start = -memory.ctypes.data % 64 // 8
+    return memory[start : start + rows * BIDDERS].reshape(rows, BIDDERS)
+
+
+def set_rules(setup: Any, rules: Rules) -> None:
+    setup["lateness_weight"] = rules.lateness_weight
+    setup["reauctions"] = layout.Reauctions[rules.reauctions.upper()]
+    setup["route_search"], setup["exchanges"] = rules.route_search, rules.exchanges
+    setup["hasty"] = bool(rules.pickup_haste or rules.delivery_haste)
+    setup["sweep_every"] = round(rules.offer_every * MINUTE) or np.inf
+
+
+def _setup(scenario: Scenario, fleet: Fleet, rules: Rules, conditions: Conditions) -> Any:
+    setup = np.zeros(1, layout.SETUP)[0]
+    set_rules(setup, rules)
+    setup["pace"], setup["vehicles"] = HOUR / scenario.speed, scenario.vehicles
+    setup["straight"] = fleet.matrix is None and all(each.end for each in fleet.kinds)
+    if fleet.matrix is not None:
+        setup["matrix"], setup["places"] = fleet.matrix.times.ctypes.data, len(fleet.matrix.places)
+        setup["shortcut"] = np.inf
+    setup["mixed"], setup["loaded"] = len(fleet.kinds) > 1, fleet.capacities[0] < math.inf
+    # The rule suits the generator's days. On others even insertion's routes may be that long.
+    setup["cut_long_routes"] = conditions.cut and scenario.scenario_class is not None
+    setup["seed"] = conditions.seed
+    setup["time_limit"] = _time_limit(scenario, fleet, conditions)
+    return setup
+
+
+def _time_limit(scenario: Scenario, fleet: Fleet, conditions: Conditions) -> float:
+    day = max(scenario.day, *(each.shift[1] for each in fleet.kinds))
+    if conditions.cut:
+        # The paper's 8 hours (10 in real time) for its day of 4. Shorter days get as much more.
+        return day + max(day, 4 * HOUR) * (1.5 if conditions.realtime else 1)
+    # Time enough for one vehicle to serve all, twice over. It ends orders being passed on for ever.
+    stops = [stop for order in scenario.orders for stop in (order.pickup, order.delivery)]
+    if fleet.matrix is None:
+        places = [stop[:2] for stop in stops]
+        places += [place for each in fleet.kinds for place in (each.start, each.end) if place]
+        longest = 2 * max(math.dist(scenario.depot, place) for place in places) * HOUR
+    else:
+        longest = fleet.matrix.times.max() * scenario.speed
+    leg = math.ceil(longest / min(each.speed for each in fleet.kinds))
+    begun = max(day, scenario.orders[-1].announce, *(stop.open for stop in stops))
+    return 2.0 * (begun + HOUR + sum(stop.service + leg for stop in stops))
+
+
+def _joined(first: NDArray[Any], second: NDArray[Any]) -> NDArray[Any]:
+    """Like `np.concatenate`, which is slow on records and drops their padding."""
+    return np.concatenate([first.view(np.uint8), second.view(np.uint8)]).view(first.dtype)

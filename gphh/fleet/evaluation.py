@@ -1,0 +1,93 @@
+"""Policies × scenarios, on as many cores as there are."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+
+from dataset_gen import Scenario, read_scenarios
+from gphh._support.errors import InputError
+from gphh.compute import Compute
+from gphh.compute.batching import batches
+from gphh.compute.workers import open_workers
+from gphh.fleet.conditions import DEFAULT, Conditions
+from gphh.fleet.effort import policy_seconds
+from gphh.fleet.policy import Policy
+from gphh.fleet.policy_files import PolicyLike, load_policies
+from gphh.fleet.result import COLUMNS, Result
+from gphh.fleet.simulation import needs_driver, simulate_all, warm_up, warm_up_driver
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+ScenarioLike: TypeAlias = Scenario | str | os.PathLike[str]
+
+
+class Job(NamedTuple):
+    """Some policies on one scenario."""
+
+    scenario: Scenario
+    policies: Sequence[Policy]
+
+
+def evaluate(
+    policies: PolicyLike | Iterable[PolicyLike],
+    scenarios: ScenarioLike | Iterable[ScenarioLike],
+    *,
+    conditions: Conditions = DEFAULT,
+    compute: Compute | None = None,
+) -> pd.DataFrame:
+    """Run each policy on each scenario. Returns a row for each, with the fields of `Result`.
+
+    Scenarios may be given as files and folders too.
+    """
+    import pandas as pd
+
+    results = evaluate_all(load_policies(policies), load_scenarios(scenarios), conditions, compute)
+    return pd.DataFrame(map(vars, results), columns=list(COLUMNS))
+
+
+def evaluate_all(
+    policies: Sequence[Policy],
+    scenarios: Sequence[Scenario],
+    conditions: Conditions,
+    compute: Compute | None,
+) -> list[Result]:
+    """The results, policy by policy."""
+    jobs = [Job(scenario, policies) for scenario in scenarios]
+    results = [result for batch in run_jobs(jobs, conditions, compute) for result in batch]
+    return [result for first in range(len(policies)) for result in results[first :: len(policies)]]
+
+
+def load_scenarios(scenarios: ScenarioLike | Iterable[ScenarioLike]) -> list[Scenario]:
+    if isinstance(scenarios, Scenario | str | os.PathLike):
+        scenarios = [scenarios]
+    found = []
+    for each in scenarios:
+        found += [each] if isinstance(each, Scenario) else read_scenarios(each)
+    if not found:
+        raise InputError("there are no scenarios; give at least one")
+    return found
+
+
+def run_jobs(
+    jobs: Sequence[Job], conditions: Conditions, compute: Compute | None
+) -> Iterator[list[Result]]:
+    """The results in the order of the jobs and their policies, a task's worth at a time."""
+    seconds = [[policy_seconds(each, day, conditions) for each in some] for day, some in jobs]
+    if not any(seconds):
+        return
+    driven = any(needs_driver(each, conditions) for job in jobs for each in job.policies)
+    prepare = warm_up_driver if driven else warm_up
+    with open_workers(compute, seconds=sum(map(sum, seconds)), warm_up=prepare) as pool:
+        tasks = [
+            ([Job(jobs[row].scenario, jobs[row].policies[a:b]) for row, a, b in spans], conditions)
+            for spans in batches(seconds, pool.slots)
+        ]
+        yield from pool.map(_run_task, tasks)
+
+
+def _run_task(task: tuple[list[Job], Conditions]) -> list[Result]:
+    jobs, conditions = task
+    return [each for job in jobs for each in simulate_all(job.policies, job.scenario, conditions)]

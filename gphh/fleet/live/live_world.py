@@ -1,0 +1,165 @@
+"""The kernel's world for a day whose orders are not known beforehand. Nothing here checks input."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from dataset_gen import Order, Scenario
+from dataset_gen.model.limits import MAX_ORDERS, Place
+from gphh.fleet import bridge
+from gphh.fleet.conditions import Conditions
+from gphh.fleet.kernel import entries, live
+from gphh.fleet.kernel.auction import TICK
+from gphh.fleet.kernel.day import run_auctions
+from gphh.fleet.kernel.world import ORDER, STOP
+from gphh.fleet.policy import Policy, heuristic_of
+from gphh.fleet.records import Fleet, apply_rules, unloading_first
+from gphh.trees.compiler import FIRST_CONSTANT, compile_tree, link
+from gphh.trees.expression import nodes
+
+_JUST_BEFORE = 0.5  # Events fall on whole milliseconds.
+_FIRST_ROOM = 64  # Orders in a route.
+_ON_TRACK = 0.1  # Within so many km of its plan, a vehicle's position is taken for noise.
+
+
+class LiveWorld:
+    """Order k has the stops 2k and 2k + 1, as in the kernel."""
+
+    def __init__(self, frame: Scenario, policy: Policy, seed: int, *, awaits_reports: bool) -> None:
+        self._fleet, self._rules = Fleet(frame), policy.rules
+        library = link([compile_tree(nodes(heuristic_of(policy)))])
+        self._program = library.headers[0]
+        own_stops = self._fleet.own_stops()
+        stops, orders = np.zeros(2 * MAX_ORDERS + len(own_stops), STOP), np.zeros(MAX_ORDERS, ORDER)
+        stops[2 * MAX_ORDERS :], orders["auction_at"] = own_stops, np.inf
+        world = bridge.build_world(library, frame, policy.rules, Conditions(seed=seed, cut=False))
+        self._world = world._replace(
+            stops=stops,
+            orders=orders,
+            vehicles=self._fleet.vehicles(2 * MAX_ORDERS),
+            routes=bridge.empty_routes(frame.vehicles, _FIRST_ROOM),
+        )
+        world.setup["awaits_reports"] = awaits_reports
+        entries.begin_day(self._world, self._program, library.constants)
+        self.owners, self.revisions = orders["owner"], self._world.vehicles["revision"][:-1]
+        self._lengths = self._world.vehicles["length"][:-1]
+
+    @property
+    def now(self) -> int:
+        return int(self._world.progress["now"])
+
+    def wake(self) -> int | None:
+        """When the next trade is due."""
+        moment = self._world.vehicles["reconsider_at"][:-1].min()
+        if self._lengths.any():
+            moment = min(moment, self._world.progress["sweep_at"])
+        return None if moment == math.inf else int(moment)
+
+    def plan(self, vehicle: int) -> tuple[int, list[tuple[int, float, float, float, float]]]:
+        """When a vehicle leaves, and the number, place, start and end of each of its stops."""
+        visits = self._visits(vehicle)[["stop", "x", "y", "start", "end"]].tolist()
+        return int(self._world.vehicles["leave"][vehicle]), visits
+
+    def pass_time(self, time: int, *, inclusive: bool = False) -> None:
+        """Hold the trades that are due before a time, or up to it. The clock never goes back."""
+        time = max(time, self.now)
+        self._trade_until(time if inclusive else time - _JUST_BEFORE)
+        self._world.progress["now"] = time
+        live.catch_up(self._world)
+
+    def add(self, order: Order) -> None:
+        """Auction an order at the simulator's next tick."""
+        progress = self._world.progress
+        time = math.ceil(max(order.announce, self.now) / TICK) * TICK
+        self._trade_until(time - _JUST_BEFORE)
+        self._make_room()
+        number, stops = int(progress["announced"]), self._fleet.order_stops([order], self._rules)
+        self._world.stops[2 * number : 2 * number + 2] = stops
+        self._world.orders["auction_at"][number] = time
+        # A sweep comes after all orders of its instant, and another may yet follow this one.
+        sweep_at, progress["sweep_at"] = float(progress["sweep_at"]), np.inf
+        self._trade_until(time)
+        progress["sweep_at"] = sweep_at
+
+    def remove(self, order: int) -> None:
+        """Take what is left of an order from its vehicle."""
+        vehicle = int(self.owners[order])
+        stops = self._visits(vehicle)["stop"]
+        if self._world.vehicles["first_free"][vehicle] == 2 and stops[0] // 2 == order:
+            here, head = self._world.routes[vehicle, :2]
+            ready_at = self.now
+            if self._fleet.matrix is not None:  # It cannot turn, and will get there all the same.
+                self._put(here, head)
+                ready_at = head["start"]
+            self._restart(vehicle, stops[stops // 2 != order], ready_at)
+        elif (stops // 2 == order).any():
+            live.release(self._world, vehicle, order)
+
+    def finish(self, stop: int, vehicle: int) -> None:
+        """A vehicle has just served a stop, whether or not that was its plan."""
+        order, owner = stop // 2, int(self.owners[stop // 2])
+        if vehicle == owner and stop not in self._visits(owner)["stop"]:
+            return  # It was assumed to be done already.
+        if vehicle != owner:
+            self.remove(order)
+            self.owners[order] = vehicle
+        stops = self._visits(vehicle)["stop"]
+        self._put(self._world.routes[vehicle, 0], self._world.stops[stop])
+        self._restart(vehicle, stops[(stops // 2 != order) | (stops > stop)], self.now)
+        if vehicle != owner and stop % 2 == 0:
+            self._make_room()
+            live.insert(self._world, vehicle, stop + 1)
+
+    def locate(self, vehicle: int, place: Place) -> None:
+        """Plan again from where a vehicle is, unless that is about where it should be."""
+        here, matrix = self._world.routes[vehicle, 0], self._fleet.matrix
+        if math.dist(place, (here["x"], here["y"])) <= _ON_TRACK:
+            return
+        if matrix is not None:
+            if place not in matrix:
+                return
+            here["place"] = matrix.row(place)
+        here["x"], here["y"] = place
+        self._restart(vehicle, self._visits(vehicle)["stop"], self.now)
+
+    def set_policy(self, policy: Policy) -> None:
+        library = link([compile_tree(nodes(heuristic_of(policy)))])
+        self._program, self._rules = library.headers[0], policy.rules
+        registers = bridge.registers_for(library)
+        registers[FIRST_CONSTANT:][: len(library.constants)] = library.constants[:, None]
+        self._world = self._world._replace(operations=library.operations, registers=registers)
+        world, old_period = self._world, float(self._world.setup["sweep_every"])
+        bridge.set_rules(world.setup, policy.rules)
+        if (period := world.setup["sweep_every"]) != old_period:
+            world.progress["sweep_at"] = (self.now // period + 1) * period
+        apply_rules(world.stops[: 2 * world.progress["announced"]], policy.rules)
+        live.catch_up(world)
+        live.refresh_stops(world)
+
+    def _trade_until(self, time: float) -> None:
+        self._world.setup["time_limit"] = time
+        run_auctions(self._world, self._program)
+
+    def _visits(self, vehicle: int) -> Any:
+        return self._world.routes[vehicle, 1 : self._lengths[vehicle] + 1]
+
+    def _restart(self, vehicle: int, stops: Any, ready_at: float) -> None:
+        stops, ready_at = stops.astype(np.int64), float(ready_at)
+        if not live.restart(self._world, vehicle, stops, ready_at):  # It loaded out of turn.
+            on_board, pickups = unloading_first(stops.tolist())
+            live.restart(self._world, vehicle, np.array(on_board, np.int64), ready_at)
+            for pickup in pickups:
+                live.insert(self._world, vehicle, pickup)
+
+    def _make_room(self) -> None:
+        """So that any one vehicle can take every open order, and one more."""
+        old, orders = self._world.routes, int(self._lengths.sum()) // 2 + 2
+        if bridge.route_width(orders) > old.shape[1]:
+            routes, used = bridge.empty_routes(len(old) - 1, 2 * orders), self._lengths.max() + 2
+            routes[:, :used] = old[:, :used]
+            self._world = self._world._replace(routes=routes)
+
+    @staticmethod
+    def _put(here: Any, there: Any) -> None:
+        here["x"], here["y"], here["place"] = there["x"], there["y"], there["place"]

@@ -1,0 +1,1 @@
+"""Maps, timelines and replays of a day."""

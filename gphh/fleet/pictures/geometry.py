@@ -1,0 +1,104 @@
+"""A scenario and its trace as arrays to draw: places, tracks and services."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from dataset_gen.model.scenario import Scenario
+from gphh.analysis.inference import Floats
+
+
+def stop_places(scenario: Scenario) -> Floats:
+    """The places of the stops, indexed by order, pickup or delivery, and x or y."""
+    return np.array([[order.pickup[:2], order.delivery[:2]] for order in scenario.orders])
+
+
+def stop_closes(scenario: Scenario) -> Floats:
+    """When the windows close, indexed by order and pickup or delivery."""
+    return np.array([[order.pickup.close, order.delivery.close] for order in scenario.orders])
+
+
+def bases(scenario: Scenario) -> Floats:
+    """Where the vehicles start and end, indexed by vehicle, start or end, and x or y.
+
+    One that has no end gives its start twice.
+    """
+    return np.array([[each.start, each.end or each.start] for each in scenario.all_vehicles()])
+
+
+def depots(scenario: Scenario) -> Floats:
+    """The distinct places at which vehicles are due after their shift; there may be none."""
+    ends = {each.end for each in scenario.all_vehicles() if each.end is not None}
+    return np.array(sorted(ends)).reshape(-1, 2)
+
+
+def shifts(scenario: Scenario) -> Floats:
+    """The shifts in ms, indexed by vehicle, and start or end."""
+    return np.array([each.shift for each in scenario.all_vehicles()], np.float64)
+
+
+def map_square(scenario: Scenario) -> tuple[Floats, float]:
+    """The lower left corner and the side of a square around all stops and bases."""
+    places = np.vstack([stop_places(scenario), bases(scenario)]).reshape(-1, 2)
+    low, high = places.min(axis=0), places.max(axis=0)
+    side = 1.1 * float((high - low).max()) or 1.0
+    return (low + high - side) / 2, side
+
+
+def run_end(scenario: Scenario, trace: pd.DataFrame) -> float:
+    """When both the day and the last event are over, in ms."""
+    return float(np.nanmax(trace["end"].to_numpy(np.float64), initial=scenario.day))
+
+
+def events_of(trace: pd.DataFrame, *kinds: str) -> pd.DataFrame:
+    """The trace's rows of these kinds."""
+    return trace[trace["kind"].isin(kinds)]
+
+
+def services(scenario: Scenario, trace: pd.DataFrame) -> pd.DataFrame:
+    """The trace's pickups and deliveries, with `close` and whether they ended `late`."""
+    rows = events_of(trace, "pickup", "delivery")
+    closes = stop_closes(scenario)
+    close = closes[rows["order"].to_numpy(int), (rows["kind"] == "delivery").to_numpy(int)]
+    return rows.assign(close=close, late=rows["end"] > close)
+
+
+@dataclass(frozen=True)
+class Motion:
+    """Where everything is at any time of a run.
+
+    Attributes:
+        tracks: For each vehicle, rows of time, x and y between which it moves evenly.
+        milestones: For each order, when it is announced, picked up and delivered; inf for never.
+        duties: For each vehicle, from when until when it is on duty or still at work.
+    """
+
+    tracks: tuple[Floats, ...]
+    milestones: Floats
+    duties: Floats
+
+    @classmethod
+    def of(cls, scenario: Scenario, trace: pd.DataFrame) -> "Motion":
+        """The motion that a trace records."""
+        drives = events_of(trace, "drive")
+        corners = drives[["start", "x", "y", "end", "to_x", "to_y"]].to_numpy(np.float64)
+        owners = drives["vehicle"].to_numpy(int)
+        tracks = tuple(
+            np.vstack([(0.0, *vehicle.start), corners[owners == index].reshape(-1, 3)])
+            for index, vehicle in enumerate(scenario.all_vehicles())
+        )
+        milestones = np.full((len(scenario.orders), 3), np.inf)
+        milestones[:, 0] = [order.announce for order in scenario.orders]
+        for column, kind in enumerate(("pickup", "delivery"), start=1):
+            rows = events_of(trace, kind)
+            milestones[rows["order"].to_numpy(int), column] = rows["end"]
+        duties, work = shifts(scenario), events_of(trace, "drive", "pickup", "delivery")
+        np.maximum.at(duties[:, 1], work["vehicle"].to_numpy(int), work["end"].to_numpy(float))
+        return cls(tracks, milestones, duties)
+
+    def positions(self, times: Floats) -> Floats:
+        """Places indexed by vehicle, time, and x or y."""
+        return np.array(
+            [[np.interp(times, t[:, 0], t[:, axis]) for axis in (1, 2)] for t in self.tracks]
+        ).transpose(0, 2, 1)

@@ -1,0 +1,202 @@
+"""Pictures of a scenario and of one run on it."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import Normalize
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch, Rectangle
+from matplotlib.ticker import MaxNLocator
+
+from dataset_gen.model.limits import HOUR
+from dataset_gen.model.scenario import Scenario
+from dataset_gen.model.vehicles import Vehicle
+from gphh.analysis.figures import GRID, INK, MUTED, add_legend, new_figure, style_axes
+from gphh.analysis.inference import Floats
+from gphh.analysis.names import counted
+from gphh.fleet.pictures.geometry import (
+    bases,
+    events_of,
+    map_square,
+    run_end,
+    services,
+    shifts,
+    stop_places,
+)
+from gphh.fleet.pictures.maps import LATE, STOP_STYLES, draw_map, marker_area, scenario_title
+from gphh.fleet.pictures.replay import write_replay
+
+__all__ = ["plot_routes", "plot_scenario", "plot_timeline", "write_replay"]
+
+_MOST_PANELS = 100
+_PANEL_PITCH = np.array([1.05, -1.17])  # In panel sides, with room above each for its label.
+_DRIVING = "#aab2bd"
+_ON_DUTY = "#e9edf2"
+
+
+def plot_scenario(scenario: Scenario) -> Figure:
+    """A map of the orders, beside their announce times and windows."""
+    figure = new_figure(12, 5.8)
+    area, windows = figure.subplots(1, 2, width_ratios=(1, 1.25))
+    figure.suptitle(scenario_title(scenario), color=INK, parse_math=False)
+    orders, places = scenario.orders, stop_places(scenario)
+    size = marker_area(len(orders))
+
+    entries: list[tuple[Any, str]] = draw_map(area, scenario)
+    if away := [each.start for each in scenario.fleet if each.start != each.end]:
+        entries.append((_starts(area, np.array(away), marker_area(len(away))), "vehicle's start"))
+    faint = min(0.35, 40 / len(orders))
+    area.add_collection(LineCollection(list(places), colors=MUTED, lw=0.6, alpha=faint, zorder=1))
+    rows = np.arange(len(orders))
+    for index, (kind, (marker, shade)) in enumerate(STOP_STYLES.items()):
+        area.scatter(*places[:, index].T, s=size, marker=marker, color=shade, linewidths=0)
+        stops = [getattr(order, kind) for order in orders]
+        opens, closes = [stop.open for stop in stops], [stop.close for stop in stops]
+        # One above the other, as the two windows may overlap.
+        _bars(windows, rows + 0.45 * (index - 0.5), opens, closes, shade, height=0.45)
+        entries.append((_key(marker, shade), kind))
+    announced = [order.announce / HOUR for order in orders]
+    windows.scatter(announced, rows, s=size / 4, color=INK, linewidths=0, zorder=3)
+    style_axes(windows, title="Time windows", x="hours", y="order")
+    _time_axes(windows, len(orders), max(scenario.day, *(o.delivery.close for o in orders)))
+    entries += [(_key(".", INK), "announcement"), (_day_end(windows, scenario), "end of the day")]
+    add_legend(figure, entries, columns=6)
+    return figure
+
+
+def plot_routes(scenario: Scenario, trace: pd.DataFrame) -> Figure:
+    """A small map for each vehicle, with its route coloured by time.
+
+    Of a fleet of more than 100, the 100 vehicles with the most stops are drawn.
+    """
+    served = services(scenario, trace)
+    stops = np.bincount(served["vehicle"].to_numpy(int), minlength=scenario.vehicles)
+    shown = np.sort(np.argsort(-stops, kind="stable")[:_MOST_PANELS])
+    columns = min(len(shown), max(5, math.ceil(math.sqrt(len(shown)))))
+    rows = math.ceil(len(shown) / columns)
+    inches = min(4.0, max(1.4, 11 / columns))
+    figure = new_figure(max(7, columns * inches + 1), rows * inches * 1.11 + 1)
+    # One axes for all the maps: a hundred axes would take many seconds to lay out.
+    axes = figure.subplots()
+    corner, side = map_square(scenario)
+    origins = np.zeros((scenario.vehicles, 2))
+    origins[shown] = _PANEL_PITCH * [(n % columns, n // columns) for n in range(len(shown))]
+
+    def placed(events: pd.DataFrame, x: str = "x", y: str = "y") -> Any:
+        points = (events[[x, y]].to_numpy(float) - corner) / side
+        return points + origins[events["vehicle"].to_numpy(int)]
+
+    for vehicle in shown:
+        left, bottom = origins[vehicle]
+        axes.add_patch(Rectangle((left, bottom), 1, 1, fc="#fafbfc", ec=GRID, zorder=0))
+        label = f"vehicle {vehicle}: {counted(stops[vehicle], 'stop')}"
+        axes.text(left, bottom + 1.025, label, fontsize=min(9, 5.3 * inches), color=INK)
+    drives = events_of(trace, "drive")
+    drives, served = drives[drives["vehicle"].isin(shown)], served[served["vehicle"].isin(shown)]
+    legs = LineCollection(
+        list(np.stack([placed(drives), placed(drives, "to_x", "to_y")], axis=1)),
+        array=drives["start"].to_numpy(float) / HOUR,
+        cmap="viridis",
+        norm=Normalize(0, run_end(scenario, trace) / HOUR),
+        linewidths=1.2,
+        zorder=1,
+    )
+    axes.add_collection(legs)
+    for kind, (marker, _) in STOP_STYLES.items():
+        visits = served[served["kind"] == kind]
+        shades = [LATE if late else MUTED for late in visits["late"]]
+        x, y = placed(visits).T
+        axes.scatter(x, y, s=10 * inches, marker=marker, c=shades, linewidths=0)
+    ends = origins[shown, None] + (bases(scenario)[shown] - corner) / side
+    fleet = scenario.all_vehicles()
+    keys = _draw_bases(axes, [fleet[vehicle] for vehicle in shown], ends, 14 * inches)
+
+    axes.set(aspect="equal", xlim=(-0.02, columns * _PANEL_PITCH[0]))
+    axes.set_ylim((rows - 1) * _PANEL_PITCH[1] - 0.02, 1.13)
+    axes.set_axis_off()
+    title = scenario_title(scenario)
+    if len(shown) < scenario.vehicles:
+        title += f" (the {len(shown)} busiest)"
+    figure.suptitle(title, color=INK, parse_math=False)
+    figure.colorbar(legs, label="hours", shrink=min(0.8, 2 / rows), aspect=30, pad=0.01)
+    keys += [(_key(marker, MUTED), kind) for kind, (marker, _) in STOP_STYLES.items()]
+    add_legend(figure, [*keys, (_key("o", LATE), "late")], columns=5)
+    return figure
+
+
+def plot_timeline(scenario: Scenario, trace: pd.DataFrame) -> Figure:
+    """A row for each vehicle: when it drives, picks up and delivers, and which stops are late."""
+    figure = new_figure(
+        12, min(16, max(2.0 + 0.3 * min(scenario.vehicles, 10), 0.13 * scenario.vehicles))
+    )
+    axes = figure.subplots()
+    drives, served = events_of(trace, "drive"), services(scenario, trace)
+    entries: list[tuple[Any, str]] = []
+    if scenario.fleet:
+        begins, ends = shifts(scenario).T
+        _bars(axes, range(scenario.vehicles), begins, ends, _ON_DUTY, height=0.9)
+        entries.append((Patch(color=_ON_DUTY), "shift"))
+    _bars(axes, drives["vehicle"], drives["start"], drives["end"], _DRIVING, height=0.3)
+    entries.append((Patch(color=_DRIVING), "driving"))
+    for kind, (_, shade) in STOP_STYLES.items():
+        visits = served[served["kind"] == kind]
+        _bars(axes, visits["vehicle"], visits["start"], visits["end"], shade, height=0.6)
+        entries.append((Patch(color=shade), kind))
+    late = served[served["late"]]
+    overdue = np.maximum(late["start"], late["close"])
+    _bars(axes, late["vehicle"] + 0.3, overdue, late["end"], LATE, height=0.22)
+    style_axes(axes, title=scenario_title(scenario), x="hours", y="vehicle")
+    _time_axes(axes, scenario.vehicles, run_end(scenario, trace))
+    axes.yaxis.set_major_locator(MaxNLocator(20, integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
+    entries += [
+        (Line2D([], [], color=LATE, linewidth=3), "served after the window's close"),
+        (_day_end(axes, scenario), "end of the day"),
+    ]
+    add_legend(figure, entries, columns=6)
+    return figure
+
+
+def _draw_bases(
+    axes: Axes, fleet: list[Vehicle], places: Floats, size: float
+) -> list[tuple[Any, str]]:
+    """Mark each vehicle's end, and its start if that is elsewhere. Returns the legend entries."""
+    entries: list[tuple[Any, str]] = []
+    if len(ends := places[[each.end is not None for each in fleet], 1]):
+        axes.scatter(ends[:, 0], ends[:, 1], s=size, marker="s", color=INK, linewidths=0)
+        entries.append((_key("s", INK), "depot"))
+    if len(starts := places[[each.start != each.end for each in fleet], 0]):
+        entries.append((_starts(axes, starts, size), "start"))
+    return entries
+
+
+def _starts(axes: Axes, places: Floats, size: float) -> Any:
+    x, y = places.T
+    return axes.scatter(x, y, s=size, marker="s", fc="none", ec=INK, lw=0.8, zorder=4)
+
+
+def _bars(axes: Axes, rows: Any, starts: Any, ends: Any, shade: str, height: float) -> None:
+    """Horizontal bars between times in ms, as one artist however many there are."""
+    left, right = np.asarray(starts, float) / HOUR, np.asarray(ends, float) / HOUR
+    low, high = np.asarray(rows, float) - height / 2, np.asarray(rows, float) + height / 2
+    corners = np.array([[left, low], [left, high], [right, high], [right, low]]).transpose(2, 0, 1)
+    # Snapping to whole pixels would drop the bars that are thinner than one.
+    axes.add_collection(PolyCollection(list(corners), facecolors=shade, linewidths=0, snap=False))
+
+
+def _time_axes(axes: Axes, rows: int, end: float) -> None:
+    axes.set(xlim=(0, 1.01 * end / HOUR), ylim=(rows - 0.3, -0.7))
+    axes.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    axes.grid(visible=False, axis="y")
+
+
+def _day_end(axes: Axes, scenario: Scenario) -> Line2D:
+    return axes.axvline(scenario.day / HOUR, color=INK, linestyle="--", linewidth=1)
+
+
+def _key(marker: str, shade: str) -> Line2D:
+    return Line2D([], [], marker=marker, color=shade, linestyle="none")

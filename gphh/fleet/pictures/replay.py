@@ -1,0 +1,129 @@
+"""An animated replay of a run, as a GIF or as a web page."""
+
+import io
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.collections import LineCollection
+from matplotlib.colors import to_rgba
+from matplotlib.lines import Line2D
+from PIL import Image
+
+from dataset_gen.files import write_atomic
+from dataset_gen.model.limits import MINUTE
+from dataset_gen.model.scenario import Scenario
+from gphh._support.errors import InputError
+from gphh.analysis.figures import INK, MUTED, add_legend, new_figure
+from gphh.analysis.inference import Floats
+from gphh.analysis.pages import render_page
+from gphh.fleet.pictures.geometry import (
+    Motion,
+    depots,
+    map_square,
+    run_end,
+    stop_closes,
+    stop_places,
+)
+from gphh.fleet.pictures.maps import LATE, STOP_STYLES, draw_map, marker_area, scenario_title
+
+_FRAMES = 200
+_FRAME_MS = 100
+_TRAIL_FRAMES = 3
+
+
+def write_replay(scenario: Scenario, trace: pd.DataFrame, path: Path) -> None:
+    """Write a `.gif`, or a self-contained `.html` page with a play button and a time slider."""
+    render = {".gif": _gif, ".html": _page}.get(path.suffix.lower())
+    if render is None:
+        raise InputError(f"{path}: unknown replay format; end the name with .gif or .html")
+    write_atomic(path, render(scenario, Motion.of(scenario, trace), run_end(scenario, trace)))
+
+
+def _page(scenario: Scenario, motion: Motion, end: float) -> bytes:
+    corner, side = map_square(scenario)
+
+    def on_map(places: object) -> Floats:
+        return np.round((np.asarray(places, np.float64) - corner) / side, 4)
+
+    # JSON has no infinity, so "never" is a time after the end.
+    milestones = np.minimum(motion.milestones, 2 * end).round().tolist()
+    orders = [
+        {"places": places, "times": times, "closes": [order.pickup.close, order.delivery.close]}
+        for order, places, times in zip(
+            scenario.orders, on_map(stop_places(scenario)).tolist(), milestones, strict=True
+        )
+    ]
+    run = {
+        "end": end,
+        "day": scenario.day,
+        "depots": on_map(depots(scenario)).tolist(),
+        "duties": motion.duties.round().tolist(),
+        "tracks": [np.c_[t[:, 0].round(), on_map(t[:, 1:])].tolist() for t in motion.tracks],
+        "orders": orders,
+        "colours": {kind: shade for kind, (_, shade) in STOP_STYLES.items()} | {"late": LATE},
+    }
+    return render_page(
+        "gphh.fleet.pictures",
+        "replay.html",
+        title=scenario_title(scenario),
+        run=run,
+        side=f"{side:.3g}",
+    )
+
+
+def _gif(scenario: Scenario, motion: Motion, end: float) -> bytes:
+    first, *rest = _frames(scenario, motion, end)
+    buffer = io.BytesIO()
+    first.save(buffer, "GIF", save_all=True, append_images=rest, duration=_FRAME_MS, loop=0)
+    return buffer.getvalue()
+
+
+def _frames(scenario: Scenario, motion: Motion, end: float) -> Iterator[Image.Image]:
+    figure = new_figure(6, 6.6)
+    canvas = FigureCanvasAgg(figure)
+    axes = figure.subplots()
+    figure.suptitle(scenario_title(scenario), fontsize=10, color=INK, parse_math=False)
+    landmarks = draw_map(axes, scenario)
+    size = marker_area(len(scenario.orders))
+    stops = [axes.scatter([], [], s=size, marker=m, linewidths=0) for m, _ in STOP_STYLES.values()]
+    trails = LineCollection([], colors=MUTED, linewidths=1, alpha=0.6)
+    axes.add_collection(trails)
+    fleet = axes.scatter([], [], s=max(16, 1.3 * size), marker="D", color=INK, linewidths=0)
+    clock = axes.set_title("0:00", loc="left", fontsize=10, color=INK)
+    keys = {"vehicle": ("D", INK), **STOP_STYLES, "overdue": ("o", LATE)}
+    entries = [(Line2D([], [], marker=m, c=c, ls="none"), name) for name, (m, c) in keys.items()]
+    add_legend(figure, [*landmarks, *entries], columns=5)
+
+    # Lay out once with the clock, keep a background without it, and redraw only what moves.
+    canvas.draw()  # type: ignore[no-untyped-call]
+    figure.set_layout_engine("none")
+    clock.set_text("")
+    canvas.draw()  # type: ignore[no-untyped-call]
+    background = canvas.copy_from_bbox(figure.bbox)  # type: ignore[no-untyped-call]
+    times = np.linspace(0, end, _FRAMES)
+    positions, places = motion.positions(times), stop_places(scenario)
+    closes = stop_closes(scenario)
+    for frame, now in enumerate(times):
+        passed = (motion.milestones <= now).sum(axis=1)
+        for index, (_, shade) in enumerate(STOP_STYLES.values()):
+            due = passed == index + 1
+            overdue = closes[due, index, None] < now
+            stops[index].set_offsets(places[due, index])
+            stops[index].set(facecolor=np.where(overdue, to_rgba(LATE), to_rgba(shade)))
+        working = (motion.duties[:, 0] <= now) & (now <= motion.duties[:, 1])
+        trails.set_segments(list(positions[working, max(0, frame - _TRAIL_FRAMES) : frame + 1]))
+        fleet.set_offsets(positions[working, frame])
+        hours, minutes = divmod(int(now // MINUTE), 60)
+        _, waiting, aboard, delivered = np.bincount(passed, minlength=4)
+        clock.set_text(
+            f"{hours}:{minutes:02}    {waiting} waiting, {aboard} on board, {delivered} delivered"
+        )
+        canvas.restore_region(background)  # type: ignore[no-untyped-call]
+        for artist in (trails, *stops, fleet, clock):
+            axes.draw_artist(artist)
+        pixels = np.asarray(canvas.buffer_rgba())  # type: ignore[no-untyped-call]
+        picture = Image.fromarray(pixels).convert("RGB")
+        yield picture.quantize(64, Image.Quantize.FASTOCTREE)

@@ -1,0 +1,61 @@
+"""Write series of generated scenarios."""
+
+import os
+from functools import partial
+from pathlib import Path
+
+from dataset_gen import ScenarioClass, generate, parse_classes
+from dataset_gen.files import write_atomic
+from dataset_gen.formats.storage import encoder
+from dataset_gen.model import limits
+from dataset_gen.synthetic.seeding import Stream
+from gphh._support.errors import InputError
+from gphh.compute import Compute
+from gphh.compute.batching import batches
+from gphh.compute.workers import open_workers
+
+_SECONDS_A_SCALE = 0.003
+
+
+def generate_files(
+    classes: str,
+    count: int,
+    out: str | os.PathLike[str],
+    *,
+    seed: int = 1,
+    stream: Stream = "test",
+    format: str = "json",
+    compute: Compute | None = None,
+) -> list[Path]:
+    """Write `count` scenarios of each class into the folder `out`, and return their paths.
+
+    `classes` is as `dataset_gen.parse_classes` takes it, and `format` is `json` or `scen`. No file
+    with other content is replaced.
+    """
+    kinds = parse_classes(classes)
+    limits.whole(count, "count", 1, 1_000_000)
+    for kind in kinds:  # Refuse what cannot be made before anything is written.
+        _texts(format, [(kind, seed, 0, stream)])
+    folder, paths = Path(out), []
+    folder.mkdir(parents=True, exist_ok=True)
+    seconds = [[_SECONDS_A_SCALE * kind.scale] * count for kind in kinds]
+    with open_workers(compute, seconds=sum(map(sum, seconds))) as pool:
+        tasks = [
+            [(kinds[row], seed, index, stream) for row, a, b in spans for index in range(a, b)]
+            for spans in batches(seconds, pool.slots)
+        ]
+        for texts in pool.map(partial(_texts, format), tasks):
+            for name, text in texts:
+                path = folder / f"{name}.{format}"
+                if path.exists() and path.read_bytes() != text.encode():
+                    raise InputError(f"{path}: exists with other content; choose another folder")
+                write_atomic(path, text)
+                paths.append(path)
+    return paths
+
+
+def _texts(
+    format: str, wanted: list[tuple[ScenarioClass, int, int, Stream]]
+) -> list[tuple[str, str]]:
+    scenarios = (generate(*arguments) for arguments in wanted)
+    return [(scenario.name, encoder(format)(scenario)) for scenario in scenarios]

@@ -1,0 +1,1 @@
+"""The fleet as a problem for the engine: its settings, days and cuts."""

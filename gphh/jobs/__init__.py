@@ -1,1 +1,0 @@
-"""Generating, simulating and comparing on many cores."""

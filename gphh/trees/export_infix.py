@@ -1,0 +1,33 @@
+"""A heuristic as a formula for people to read."""
+
+from collections.abc import Sequence
+
+from gphh.trees.expression import Heuristic, fold
+
+_SUM, _PRODUCT, _SIGN, _ATOM = range(4)  # How tightly a formula binds.
+_INFIX = {"+": ("+", _SUM), "-": ("-", _SUM), "x": ("*", _PRODUCT), "/": ("/", _PRODUCT)}
+
+_Formula = tuple[str, int]
+
+
+def to_infix(heuristic: Heuristic) -> str:
+    return fold(heuristic, _formula)[0]
+
+
+def _formula(name: str, arguments: Sequence[_Formula]) -> _Formula:
+    texts = [text for text, _ in arguments]
+    if not arguments:
+        return name.removesuffix(".0"), _SIGN if name.startswith("-") else _ATOM
+    if name in _INFIX:
+        sign, binding = _INFIX[name]
+        return f"{_held(arguments[0], binding)} {sign} {_held(arguments[1], binding + 1)}", binding
+    if name == "neg":
+        return f"-{_held(arguments[0], _ATOM)}", _SIGN
+    if name == "if4":
+        return "({2} if {0} < {1} else {3})".format(*texts), _ATOM
+    return f"{name}({', '.join(texts)})", _ATOM
+
+
+def _held(formula: _Formula, binding: int) -> str:
+    """In brackets, unless it binds at least so tightly."""
+    return formula[0] if formula[1] >= binding else f"({formula[0]})"
