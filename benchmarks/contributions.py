@@ -14,11 +14,14 @@ import pandas as pd
 
 import gphh
 from dataset_gen import generate, parse_classes
+from gphh.compute import Pool
 from gphh.compute.workers import open_workers
-from gphh.evolve.schedule import Draw
-from gphh.evolve.scoring import Scorer, costs
-from gphh.trees.compiler import compile_tree
-from gphh.trees.expression import nodes
+from gphh.evolve.domain import Cutoff
+from gphh.evolve.individual import compiled
+from gphh.evolve.scores import costs
+from gphh.evolve.scoring import Scorer
+from gphh.fleet.training.domain import FleetDomain
+from gphh.fleet.training.draws import Draw
 
 COUNTS = {1: 16, 5: 2, 10: 1}  # Scenarios a class, by scale.
 SEED = 606
@@ -51,12 +54,13 @@ def contenders() -> list[gphh.Policy]:
     return policies
 
 
-def costs_per_order(policy: gphh.Policy, draws: list[Draw], scorer: Scorer) -> list[float]:
+def costs_per_order(policy: gphh.Policy, draws: list[Draw], pool: Pool) -> list[float]:
     if policy.solver:
         results = gphh.evaluate(policy, [generate(*draw) for draw in draws])
         return (results["cost"] / results["orders"]).where(results["finished"], math.inf).tolist()
-    program = compile_tree(nodes(policy.heuristic))
-    return costs(scorer.score([program], draws, policy.rules, ROUTE_LIMIT))[0].tolist()
+    scorer = Scorer(pool, FleetDomain(gphh.Settings(rules=policy.rules, route_limit=ROUTE_LIMIT)))
+    bid = compiled(gphh.Individual({"bid": policy.heuristic}))
+    return costs(scorer.score([bid], draws, Cutoff.EARLY))[0].tolist()
 
 
 def main() -> None:
@@ -68,7 +72,7 @@ def main() -> None:
     rows = []
     with open_workers(None) as pool:
         for policy in contenders():
-            found = costs_per_order(policy, draws, Scorer(pool))
+            found = costs_per_order(policy, draws, pool)
             group = policy.group or policy.name
             rows += [
                 (group, str(d.scenario_class), policy.name, c)

@@ -9,30 +9,30 @@ import time
 import gphh
 from benchmarks.trees import LARGE
 from gphh.compute.pool import InlinePool
+from gphh.evolve.individual import compiled
 from gphh.evolve.path_pruning import prune_by_path
 from gphh.evolve.pruning import prune
-from gphh.evolve.schedule import held_out_draws
-from gphh.evolve.scoring import Scorer, costs
-from gphh.trees.compiler import compile_tree
-from gphh.trees.expression import nodes
+from gphh.evolve.scores import costs
+from gphh.evolve.scoring import Scorer
+from gphh.fleet.training.domain import FleetDomain
 
 PRUNERS = {"cuts": prune, "path": prune_by_path}
 HELD_OUT = 500
 
 
 def compare(number: int) -> None:
-    tree, rules = LARGE[number].heuristic, gphh.Rules()
-    settings = gphh.load_settings(seed=number, test_scenarios=HELD_OUT)
+    tree = gphh.Individual({"bid": LARGE[number].heuristic})
+    domain = FleetDomain(gphh.load_settings(seed=number, test_scenarios=HELD_OUT))
 
-    def held_out(heuristic):
-        program = compile_tree(nodes(heuristic))
-        return costs(Scorer(InlinePool()).score([program], held_out_draws(settings), rules))[0]
+    def held_out(individual):
+        scores = Scorer(InlinePool(), domain).score([compiled(individual)], domain.test_draws())
+        return costs(scores)[0]
 
     uncut = held_out(tree)
     print(f"tree {number}: {tree.size} nodes, cost {uncut.mean():.3f} an order")
     for name, pruner in PRUNERS.items():
-        scorer, began = Scorer(InlinePool()), time.process_time()
-        pruned = pruner(tree, rules, settings, scorer)
+        scorer, began = Scorer(InlinePool(), domain), time.process_time()
+        pruned = pruner(tree, scorer)
         seconds = time.process_time() - began
         rise = (held_out(pruned) - uncut) / uncut.mean()
         print(

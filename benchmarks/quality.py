@@ -18,8 +18,9 @@ import psutil
 import gphh
 from dataset_gen import generate
 from gphh.analysis.figures import MUTED, colour, new_figure, save_figure, style_axes
-from gphh.evolve.breeding import best_first, heuristic_from
+from gphh.evolve.breeding import best_first
 from gphh.evolve.run_directory import RunDirectory
+from gphh.fleet.adapt.forecast import heuristic_from
 
 RUNS = [("paper", 1), ("standard", 1), ("standard", 2), ("standard", 3)]
 FRESH_SEED = 2017

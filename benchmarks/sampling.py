@@ -28,6 +28,7 @@ from gphh.evolve.estimate import most_simulations
 from gphh.evolve.run_directory import RunDirectory
 from gphh.evolve.scoring import Scorer
 from gphh.fleet.simulation import warm_up
+from gphh.fleet.training.domain import FleetDomain
 from gphh.methods.resampling import POLICIES
 
 FRESH_SEED, FRESH_SCENARIOS = 2008, 500
@@ -41,7 +42,9 @@ def settings_for(sampling: str, seed: int, arguments: argparse.Namespace, budget
         return gphh.load_settings(generations=arguments.generations, **shared)
     bare = gphh.load_settings(generations=SLICES, resampling={"simulations": 1}, **shared)
     insertion = (SLICES - 1 + bare.final_factor) * bare.scenarios
-    trials = most_simulations(bare) // 2  # Copies among the finalists spare about half the bound.
+    trials = (
+        most_simulations(FleetDomain(bare)) // 2
+    )  # Copies among the finalists spare about half the bound.
     each = (budget - trials - insertion) // SLICES
     return gphh.load_settings(generations=SLICES, resampling={"simulations": each}, **shared)
 
@@ -50,8 +53,9 @@ def train(settings: Any) -> dict[str, Any]:
     began = time.process_time()
     with TemporaryDirectory() as folder:
         directory = RunDirectory(Path(folder))
-        checkpoint = training.begin(directory, settings, None)
-        checkpoint = training.evolve(directory, checkpoint, Scorer(InlinePool()), None)
+        scorer = Scorer(InlinePool(), FleetDomain(settings))
+        checkpoint = training.begin(directory, scorer.domain)
+        checkpoint = training.evolve(directory, checkpoint, scorer, None)
     last = checkpoint.history[-1].model_dump()
     return {
         "sampling": settings.sampling,

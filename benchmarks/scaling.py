@@ -23,6 +23,7 @@ from gphh.compute.workers import open_workers
 from gphh.evolve import training
 from gphh.evolve.run_directory import RunDirectory
 from gphh.evolve.scoring import Scorer
+from gphh.fleet.training.domain import FleetDomain
 
 RUNS = 40
 # Assumed, and not measured here: the seconds that a worker spends outside the kernel.
@@ -52,7 +53,7 @@ class Pretending:
 def measure(cores: int) -> Costs:
     with tempfile.TemporaryDirectory() as folder, open_workers(Compute(workers=2)) as real:
         pool, marks = Pretending(real, cores), []
-        scorer = Scorer(pool, lambda: RUNS)
+        scorer = Scorer(pool, FleetDomain(late_generations(2)), lambda: RUNS)
         (scheduler,) = (
             psutil.Process().children()
         )  # It runs in the process that starts the workers.
@@ -62,7 +63,7 @@ def measure(cores: int) -> Costs:
             marks.append(np.array([time.perf_counter(), pool.tasks, scorer.kernel_seconds, *spent]))
 
         directory = RunDirectory(Path(folder))
-        training.evolve(directory, training.begin(directory, late_generations(2)), scorer, mark)
+        training.evolve(directory, training.begin(directory, scorer.domain), scorer, mark)
         time.sleep(5)
         mark()
     # Heartbeats cost by the second, and two workers take far more seconds than a cluster would.

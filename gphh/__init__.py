@@ -1,4 +1,4 @@
-"""Evolve dispatching heuristics for dynamic pickup-and-delivery fleets.
+"""Evolve dispatching heuristics for pickup-and-delivery fleets, and for problems of your own.
 
 The names in `__all__` are the public API; the submodules are private. Each name is imported when
 it is first used, so that the command line starts without Numba, Dask or pandas.
@@ -9,14 +9,28 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from gphh._support.errors import ClusterError, InputError
+    from gphh.analysis.comparison import Report
     from gphh.analysis.convergence import plot_convergence
     from gphh.analysis.inference import Comparison
+    from gphh.api.evaluation import compare, evaluate, explain
+    from gphh.api.policies import export, load_policies, load_policy
+    from gphh.api.training import (
+        estimate_experiment,
+        load_run,
+        load_settings,
+        resume,
+        resume_experiment,
+        run_experiment,
+        train,
+    )
     from gphh.compute import Compute, write_certificates
-    from gphh.evolve.estimate import Estimate, estimate_experiment
-    from gphh.evolve.experiment import Experiment, resume_experiment, run_experiment
+    from gphh.evolve.estimate import Estimate
+    from gphh.evolve.experiment import Experiment
+    from gphh.evolve.explanation import Explanation
+    from gphh.evolve.individual import Individual
+    from gphh.evolve.problem import Problem
     from gphh.evolve.run import Run
-    from gphh.evolve.settings import Settings, load_settings
-    from gphh.evolve.training import Progress, load_run, resume, train
+    from gphh.evolve.training import Progress
     from gphh.fleet.adapt.adapting import Adaptation, adapt_champion
     from gphh.fleet.adapt.files import days_from_files
     from gphh.fleet.adapt.orders import days_from_orders
@@ -25,63 +39,77 @@ if TYPE_CHECKING:
     from gphh.fleet.champion_file import save_policy
     from gphh.fleet.checker import check_trace
     from gphh.fleet.cluster_check import WorkerCheck, check_cluster
-    from gphh.fleet.comparison import Report, compare
     from gphh.fleet.conditions import Conditions, RealTime
-    from gphh.fleet.evaluation import evaluate
-    from gphh.fleet.explanation import Explanation, explain
     from gphh.fleet.given_routes import RouteCost, cost_routes
+    from gphh.fleet.heuristic import Heuristic
     from gphh.fleet.live.dispatcher import Dispatcher
     from gphh.fleet.live.updates import Route, Update, Visit
     from gphh.fleet.pictures.plots import plot_routes, plot_scenario, plot_timeline, write_replay
     from gphh.fleet.policy import Policy
-    from gphh.fleet.policy_files import load_policies, load_policy
+    from gphh.fleet.problem import Fleet
     from gphh.fleet.result import Result
     from gphh.fleet.rules import Rules
     from gphh.fleet.scenarios.generation import generate_files
     from gphh.fleet.scenarios.importing import Imported, ImportOptions, import_file
     from gphh.fleet.scenarios.inspection import Inspection, inspect_scenario
     from gphh.fleet.simulation import simulate, trace
-    from gphh.trees.exports import export
-    from gphh.trees.expression import Heuristic
+    from gphh.fleet.training.settings import Settings
+    from gphh.trees.compiled import CompiledTree, tree_value, tree_values
+    from gphh.trees.expression import Tree
+    from gphh.trees.functions import Trees
     from gphh.trees.graph import simplify
 
 _MODULES = {
+    "_support.errors": ("ClusterError", "InputError"),
+    "analysis.comparison": ("Report",),
+    "analysis.convergence": ("plot_convergence",),
+    "analysis.inference": ("Comparison",),
+    "api.evaluation": ("compare", "evaluate", "explain"),
+    "api.policies": ("export", "load_policies", "load_policy"),
+    "api.training": (
+        "estimate_experiment",
+        "load_run",
+        "load_settings",
+        "resume",
+        "resume_experiment",
+        "run_experiment",
+        "train",
+    ),
+    "compute": ("Compute", "write_certificates"),
+    "evolve.estimate": ("Estimate",),
+    "evolve.experiment": ("Experiment",),
+    "evolve.explanation": ("Explanation",),
+    "evolve.individual": ("Individual",),
+    "evolve.problem": ("Problem",),
+    "evolve.run": ("Run",),
+    "evolve.training": ("Progress",),
     "fleet.adapt.adapting": ("Adaptation", "adapt_champion"),
     "fleet.adapt.files": ("days_from_files",),
     "fleet.adapt.orders": ("days_from_orders",),
     "fleet.adapt.settings": ("AdaptSettings",),
     "fleet.adapt.store": ("Contest",),
-    "fleet.checker": ("check_trace",),
-    "analysis.convergence": ("plot_convergence",),
-    "analysis.inference": ("Comparison",),
-    "fleet.pictures.plots": ("plot_routes", "plot_scenario", "plot_timeline", "write_replay"),
-    "compute": ("Compute", "write_certificates"),
-    "fleet.live.dispatcher": ("Dispatcher",),
-    "fleet.live.updates": ("Route", "Update", "Visit"),
-    "_support.errors": ("ClusterError", "InputError"),
-    "evolve.estimate": ("Estimate", "estimate_experiment"),
-    "evolve.experiment": ("Experiment", "resume_experiment", "run_experiment"),
-    "evolve.run": ("Run",),
-    "evolve.settings": ("Settings", "load_settings"),
-    "evolve.training": ("Progress", "load_run", "resume", "train"),
     "fleet.champion_file": ("save_policy",),
+    "fleet.checker": ("check_trace",),
+    "fleet.cluster_check": ("WorkerCheck", "check_cluster"),
     "fleet.conditions": ("Conditions", "RealTime"),
     "fleet.given_routes": ("RouteCost", "cost_routes"),
+    "fleet.heuristic": ("Heuristic",),
+    "fleet.live.dispatcher": ("Dispatcher",),
+    "fleet.live.updates": ("Route", "Update", "Visit"),
+    "fleet.pictures.plots": ("plot_routes", "plot_scenario", "plot_timeline", "write_replay"),
     "fleet.policy": ("Policy",),
-    "fleet.policy_files": ("load_policies", "load_policy"),
+    "fleet.problem": ("Fleet",),
     "fleet.result": ("Result",),
     "fleet.rules": ("Rules",),
-    "fleet.simulation": ("simulate", "trace"),
-    "trees.exports": ("export",),
-    "trees.expression": ("Heuristic",),
-    "trees.graph": ("simplify",),
-    "fleet.cluster_check": ("WorkerCheck", "check_cluster"),
-    "fleet.comparison": ("Report", "compare"),
-    "fleet.evaluation": ("evaluate",),
-    "fleet.explanation": ("Explanation", "explain"),
     "fleet.scenarios.generation": ("generate_files",),
     "fleet.scenarios.importing": ("ImportOptions", "Imported", "import_file"),
     "fleet.scenarios.inspection": ("Inspection", "inspect_scenario"),
+    "fleet.simulation": ("simulate", "trace"),
+    "fleet.training.settings": ("Settings",),
+    "trees.compiled": ("CompiledTree", "tree_value", "tree_values"),
+    "trees.expression": ("Tree",),
+    "trees.functions": ("Trees",),
+    "trees.graph": ("simplify",),
 }
 
 __all__ = [
@@ -89,6 +117,7 @@ __all__ = [
     "Adaptation",
     "ClusterError",
     "Comparison",
+    "CompiledTree",
     "Compute",
     "Conditions",
     "Contest",
@@ -96,12 +125,15 @@ __all__ = [
     "Estimate",
     "Experiment",
     "Explanation",
+    "Fleet",
     "Heuristic",
     "ImportOptions",
     "Imported",
+    "Individual",
     "InputError",
     "Inspection",
     "Policy",
+    "Problem",
     "Progress",
     "RealTime",
     "Report",
@@ -111,6 +143,8 @@ __all__ = [
     "Rules",
     "Run",
     "Settings",
+    "Tree",
+    "Trees",
     "Update",
     "Visit",
     "WorkerCheck",
@@ -144,6 +178,8 @@ __all__ = [
     "simulate",
     "trace",
     "train",
+    "tree_value",
+    "tree_values",
     "write_certificates",
     "write_replay",
 ]

@@ -8,9 +8,8 @@ from gphh.fleet.kernel.bidding import lone_bid
 from gphh.fleet.kernel.jit import entry
 from gphh.fleet.kernel.route_search import improve_route
 from gphh.fleet.kernel.routes import put_stop, schedule
+from gphh.fleet.terminals import TERMINALS
 from gphh.trees.compiler import compile_tree, link
-from gphh.trees.expression import nodes
-from gphh.trees.primitives import TERMINALS
 
 
 @entry
@@ -21,9 +20,9 @@ def _run(program, operations, constants, registers, bidders):
 
 def kernel_bids(heuristic, bidders):
     """The bids for up to 16 dictionaries of terminals."""
-    library = link([compile_tree(nodes(heuristic))])
+    library = link([compile_tree(heuristic)])
     program = library.headers[0]
-    registers = np.zeros((len(TERMINALS) + 2 * heuristic.size, interpreter.BIDDERS))
+    registers = np.zeros((len(TERMINALS) + 2 * heuristic.size, interpreter.LANES))
     for lane, terminals in enumerate(bidders):
         registers[: len(TERMINALS), lane] = [terminals[name] for name in TERMINALS]
     _run(program, library.operations, library.constants, registers, len(bidders))
@@ -57,7 +56,7 @@ class Bidder:
     """One vehicle of a scenario, put into any state."""
 
     def __init__(self, heuristic, scenario, rules):
-        self._library = link([compile_tree(nodes(heuristic))])
+        self._library = link([compile_tree(heuristic)])
         self._library.headers["needs"] = 2 ** TERMINALS["arrivalrate"] - 1  # All but the fleet's.
         self._world = bridge.build_world(self._library, scenario, rules)
 

@@ -5,8 +5,10 @@ import sys
 from contextlib import contextmanager
 from unittest import mock
 
-from gphh import load_settings
+from gphh import Heuristic, Individual, load_settings
+from gphh.api.problems import Factory
 from gphh.compute.pool import InlinePool
+from gphh.evolve.scoring import Scorer
 
 GPHH = [sys.executable, "-m", "gphh"]
 
@@ -40,3 +42,18 @@ def gphh(*arguments, code=0, **options):
     assert "Traceback" not in done.stderr, done.stderr
     assert done.returncode == code, done.stderr
     return done
+
+
+def scorer_for(settings, problem=None, kind=Scorer):
+    factory = Factory(problem)
+    domain = factory.domain(factory.adopted(settings))
+    domain.prepare()
+    return kind(InlinePool(), domain)
+
+
+def domain_of(settings, problem=None):
+    return scorer_for(settings, problem).domain
+
+
+def bid(text):
+    return Individual({"bid": Heuristic.parse(text)})

@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 
 from dataset_gen import Order, Scenario, Stop, TravelTimes, Vehicle, generate
 from gphh import Heuristic
-from gphh.trees.primitives import ARITY, TERMINALS
+from gphh.fleet.terminals import TERMINALS
+from gphh.trees.primitives import ARITY
 
 MINUTE = 60_000
 

@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gphh import InputError, load_settings
+from gphh._support.toml import _plain as mended_toml
 from gphh._support.toml import read_toml
-from gphh._support.typography import mended_toml
 
 
 @pytest.fixture(scope="module")

@@ -2,11 +2,15 @@
 
 from dataset_gen.files import InputError
 
-__all__ = ["ClusterError", "InputError", "NewerFormatError"]
+__all__ = ["ClusterError", "InputError", "NewerFormatError", "ProblemError"]
 
 
 class NewerFormatError(InputError):
     """A file that is not damaged, but was written by a later release."""
+
+
+class ProblemError(InputError):
+    """A fault in the user's own code. A run can go on once it is mended."""
 
 
 class ClusterError(RuntimeError):

@@ -3,7 +3,7 @@
 import inspect
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
 
@@ -11,6 +11,10 @@ from gphh._support.compile_cache import DiskCache
 from gphh._support.fingerprint import folder_hash
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+# What compiled code sees of NumPy's types; a type checker cannot know a record's fields.
+Array: TypeAlias = Any
+Record: TypeAlias = Any
 
 # Without Numba's runtime a function cannot allocate, and pays no reference counting for arrays.
 _LEAN = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}

@@ -14,23 +14,33 @@ from gphh._support.errors import InputError
 from gphh.analysis.figures import (
     INK,
     MUTED,
-    PART_STYLES,
     add_legend,
     colour,
     new_figure,
+    part_styles,
     plot_labels,
     save_figure,
     style_axes,
 )
 from gphh.analysis.names import counted
+from gphh.analysis.terms import CostTerms
 
-__all__ = ["plot_archive", "plot_convergence", "plot_experiment", "save_figure"]
+__all__ = ["plot_archive", "plot_convergence", "plot_experiment", "save_figure", "terms_in"]
+
+
+def terms_in(frame: pd.DataFrame) -> CostTerms:
+    """The words that a run's table carries. One that was read from a file has only its columns."""
+    if frame.attrs.keys() == CostTerms.model_fields.keys():
+        return CostTerms.model_validate(frame.attrs)
+    bests = (str(name).removeprefix("best_") for name in frame if str(name).startswith("best_"))
+    return CostTerms(parts=[name for name in bests if name not in ("cost", "size")])
 
 
 def plot_convergence(history: pd.DataFrame) -> Figure:
-    """One run by generation: the best cost relative to insertion, its parts, and tree size."""
-    figure = new_figure(12, 4)
-    relative, parts, size = figure.subplots(1, 3)
+    """One run by generation: the best cost relative to the baseline, its parts, and tree size."""
+    terms, is_relative = terms_in(history), _is_relative([history])
+    figure = new_figure(8 + 4 * is_relative, 4)
+    *_, parts, size = panels = figure.subplots(1, 2 + is_relative)
     history = history.replace([np.inf, -np.inf], np.nan)
 
     def draw(axes: Axes, column: str, label: str, shade: str, line: str = "-") -> None:
@@ -38,23 +48,27 @@ def plot_convergence(history: pd.DataFrame) -> Figure:
         values = history[column].astype(float)
         axes.plot(history["generation"], values, line, color=shade, label=label, marker=".", ms=4)
 
-    draw(relative, "relative_cost", "best individual", INK)
-    _draw_baseline(relative)
-    style_axes(relative, title="Cost relative to insertion")
+    if is_relative:
+        draw(panels[0], "relative_cost", "best individual", INK)
+        _draw_baseline(panels[0], terms)
+        style_axes(panels[0], title=f"Cost relative to {terms.baseline}")
 
-    draw(parts, "best_cost", "total", INK)
-    for part, (label, shade) in PART_STYLES.items():
+    draw(parts, "best_cost", "total" if terms.parts else "best individual", INK)
+    for part, (label, shade) in part_styles(terms.parts).items():
         draw(parts, f"best_{part}", label, shade)
-    parts.plot(history["generation"], history["baseline_cost"], ":", c=MUTED, label="insertion")
-    style_axes(parts, title="The best individual's cost", y="minutes per order")
+    if terms.baseline:
+        baseline = history["baseline_cost"]
+        parts.plot(history["generation"], baseline, ":", c=MUTED, label=terms.baseline)
+    style_axes(parts, title="The best individual's cost", y=terms.axis)
 
     draw(size, "best_size", "best individual", INK)
     draw(size, "mean_size", "population mean", colour(3))
     style_axes(size, title="Tree size", y="nodes")
 
-    parts.set_ylim(bottom=0)
+    if terms.parts and parts.dataLim.y0 >= 0:
+        parts.set_ylim(bottom=0)
     size.set_ylim(bottom=0)
-    for axes in (relative, parts, size):
+    for axes in panels:
         _generation_axis(axes, len(history))
         axes.legend(
             loc="upper center",
@@ -74,7 +88,8 @@ def plot_archive(archive: pd.DataFrame) -> Figure:
     front, champion = archive.iloc[:-1], archive.iloc[-1]
     axes.plot(front["size"], front["cost"], "o", color=INK, label="best of its size")
     axes.plot(champion["size"], champion["cost"], "*", color=colour(1), ms=15, label="champion")
-    style_axes(axes, title="Cost on validation scenarios", x="nodes", y="minutes per order")
+    terms = terms_in(archive)
+    style_axes(axes, title=f"Cost on validation {terms.instance}s", x="nodes", y=terms.axis)
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     figure.legend(loc="outside lower center", ncols=2, frameon=False)
     return figure
@@ -93,12 +108,13 @@ def plot_experiment(
     axes = figure.subplots()
     labels = plot_labels([*histories, *references])
     entries: list[tuple[Artist, str]] = []
-    generations = 0
+    every_run = [run for runs in histories.values() for run in runs]
+    generations, column = 0, "relative_cost" if _is_relative(every_run) else "best_cost"
     for fixed, named_runs in ((False, histories), (True, references)):
-        for name, runs in named_runs.items():
+        for name, runs in named_runs.items() if column == "relative_cost" or not fixed else ():
             if not runs:
                 raise InputError(f"{labels[name]}: there are no runs to draw")
-            costs = _relative_costs(runs)
+            costs = _by_generation(runs, "relative_cost" if fixed else column)
             shade = colour(len(entries))
             mean = costs.mean()
             (line,) = axes.plot(mean.index, mean, "--" if fixed else ".-", color=shade, ms=4)
@@ -108,25 +124,39 @@ def plot_experiment(
                 label += f" ({counted(len(runs), 'run')})"
             entries.append((line, label))
             generations = max(generations, len(mean))
-    entries.append((_draw_baseline(axes), "insertion"))
-    style_axes(axes, title="Best cost relative to insertion: mean and range over runs")
+    terms = terms_in(every_run[0]) if every_run else CostTerms()
+    if column == "relative_cost":
+        entries.append((_draw_baseline(axes, terms), terms.baseline))
+        style_axes(axes, title=f"Best cost relative to {terms.baseline}: mean and range over runs")
+    else:
+        style_axes(axes, title="Best cost: mean and range over runs", y=terms.axis)
     _generation_axis(axes, generations)
     add_legend(figure, entries, columns=3)
     return figure
 
 
-def _relative_costs(runs: Sequence[pd.DataFrame]) -> "pd.api.typing.SeriesGroupBy[float, int]":
-    """The runs' relative costs, by generation."""
-    rows = pd.concat([run[["generation", "relative_cost"]] for run in runs], ignore_index=True)
-    costs = rows["relative_cost"].astype(float)
+def _is_relative(histories: Sequence[pd.DataFrame]) -> bool:
+    """Whether ratios to the baseline mean anything: there is one, and its costs are positive."""
+    return all(
+        terms_in(each).baseline
+        and not ("baseline_cost" in each and each["baseline_cost"].le(0).any())
+        for each in histories
+    )
+
+
+def _by_generation(
+    runs: Sequence[pd.DataFrame], column: str
+) -> "pd.api.typing.SeriesGroupBy[float, int]":
+    rows = pd.concat([run[["generation", column]] for run in runs], ignore_index=True)
+    costs = rows[column].astype(float)
     # A run whose best was cut leaves a gap: the mean of the others would flatter the set-up.
     all_finished = costs.lt(np.inf).groupby(rows["generation"]).transform("all")
     return costs.where(all_finished).groupby(rows["generation"].astype(int))
 
 
-def _draw_baseline(axes: Axes) -> Artist:
+def _draw_baseline(axes: Axes, terms: CostTerms) -> Artist:
     axes.yaxis.set_major_formatter(PercentFormatter(1.0))
-    return axes.axhline(1.0, color=MUTED, linestyle=":", label="insertion")
+    return axes.axhline(1.0, color=MUTED, linestyle=":", label=terms.baseline)
 
 
 def _generation_axis(axes: Axes, generations: int) -> None:

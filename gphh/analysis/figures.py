@@ -24,16 +24,16 @@ PALETTE = (
     *("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"),
     *("#6a3d9a", "#8c564b", "#7f8c1f", "#b2182b", "#1b4f5c", "#8d8d8d"),
 )
-PART_STYLES = {
-    "travel_time": ("travel time", PALETTE[0]),
-    "tardiness": ("tardiness", PALETTE[1]),
-    "over_time": ("over time", PALETTE[2]),
-}
 
 
 def colour(index: int) -> str:
     """The colour of a plot's series of this number."""
     return PALETTE[index % len(PALETTE)]
+
+
+def part_styles(parts: Sequence[str]) -> dict[str, tuple[str, str]]:
+    """The label and colour of each part of a cost."""
+    return {part: (part.replace("_", " "), colour(index)) for index, part in enumerate(parts)}
 
 
 def new_figure(width: float, height: float) -> Figure:
@@ -44,8 +44,8 @@ def new_figure(width: float, height: float) -> Figure:
 def style_axes(axes: Axes, *, title: str = "", x: str = "", y: str = "") -> None:
     """Label the axes and give them the common look."""
     axes.set_title(title, loc="left", fontsize=11, color=INK, parse_math=False)
-    axes.set_xlabel(x, color=INK)
-    axes.set_ylabel(y, color=INK)
+    axes.set_xlabel(x, color=INK, parse_math=False)
+    axes.set_ylabel(y, color=INK, parse_math=False)
     axes.spines[["top", "right"]].set_visible(False)
     axes.spines[["left", "bottom"]].set_color(MUTED)
     axes.tick_params(color=MUTED, labelcolor=INK, labelsize=9)

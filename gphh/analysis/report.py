@@ -1,6 +1,7 @@
 """The comparison report: one HTML page, with its tables and plots as files beside it."""
 
 import base64
+import math
 from collections.abc import Mapping
 from pathlib import Path
 from types import MappingProxyType
@@ -17,6 +18,7 @@ from gphh.analysis.names import counted, short_labels
 from gphh.analysis.pages import render_page
 from gphh.analysis.statistics import ALPHA, pairwise_tests, summary
 from gphh.analysis.table import Table, latex, markdown
+from gphh.analysis.terms import CostTerms
 
 _CSS_PIXELS_PER_INCH = 100
 
@@ -31,6 +33,7 @@ class _Sheet(NamedTuple):
 def write_report(
     results: pd.DataFrame,
     out: Path,
+    terms: CostTerms,
     *,
     bid_times: pd.DataFrame | None = None,
     notes: Mapping[str, str] = MappingProxyType({}),
@@ -40,6 +43,7 @@ def write_report(
     Args:
         results: A row for each policy and scenario.
         out: Made if need be. Files of an earlier report in it are replaced.
+        terms: How the problem's costs are called.
         bid_times: A row for each group and route length, if bids were timed.
         notes: Headed lines about how the comparison was run.
     """
@@ -49,14 +53,16 @@ def write_report(
 
     classes = standings.sorted_classes(results["class"])
     place = {name: index for index, name in enumerate(classes)}
-    means = summary(results).sort_values("class", key=lambda c: c.map(place), kind="stable")
+    means = summary(results, terms.parts).sort_values(
+        "class", key=lambda c: c.map(place), kind="stable"
+    )
     groups = list(results["group"].unique())
-    sheets = _sheets(means, pairwise_tests(results), groups, short_labels(classes))
+    sheets = _sheets(means, pairwise_tests(results), groups, short_labels(classes), terms)
     figures = {}
-    if sheets["overview"].data["spent"].notna().all():
-        figures["cost-parts"] = report_plots.plot_cost_parts(sheets["overview"].data)
+    if sheets["overview"].data["spent"].abs().lt(math.inf).all():
+        figures["cost-parts"] = report_plots.plot_cost_parts(sheets["overview"].data, terms)
     if len(classes) > 1:
-        figures["heat-map"] = report_plots.plot_heat_map(means, groups)
+        figures["heat-map"] = report_plots.plot_heat_map(means, groups, terms)
     if bid_times is not None and not bid_times.empty:
         timed = [*groups, *bid_times["group"]]
         table = report_tables.bid_times_table(bid_times, short_labels(timed))
@@ -71,7 +77,7 @@ def write_report(
     sizes = (
         counted(len(groups), "algorithm"),
         counted(len(classes), "class", "classes"),
-        counted(results["scenario"].nunique(), "scenario"),
+        counted(results["scenario"].nunique(), terms.instance),
         counted(len(results), "run"),
     )
     page = render_page(
@@ -86,26 +92,34 @@ def write_report(
         several_classes=len(classes) > 1,
         full_names={label: name for name, label in short_labels(groups).items() if label != name},
         alpha=ALPHA,
+        terms=terms,
+        paper_classes=any(map(standings.parsed_class, classes)),
     )
     write_atomic(out / "report.html", page)
     return out / "report.html"
 
 
 def _sheets(
-    means: pd.DataFrame, tests: pd.DataFrame, groups: list[str], classes: Mapping[str, str]
+    means: pd.DataFrame,
+    tests: pd.DataFrame,
+    groups: list[str],
+    classes: Mapping[str, str],
+    terms: CostTerms,
 ) -> dict[str, _Sheet]:
     labels = short_labels(groups)
-    overview = standings.overview(means, groups)
+    overview = standings.overview(means, groups, terms.parts)
     costs = means.pivot(index="class", columns="group", values="mean")
     costs = costs.reindex(index=list(classes), columns=groups).reset_index(allow_duplicates=True)
     names = pd.DataFrame(
         {"number": range(1, len(groups) + 1), "label": labels.values(), "group": groups}
     )
     sheets = {
-        "overview": _Sheet(overview, [report_tables.overview_table(overview, means, labels)]),
-        "costs": _Sheet(costs, [report_tables.costs_table(means, tests, labels, classes)]),
-        "cost-parts": _Sheet(means, [report_tables.parts_table(means, labels, classes)]),
-        "tests": _Sheet(tests, [report_tables.tests_table(tests, labels, classes)]),
+        "overview": _Sheet(
+            overview, [report_tables.overview_table(overview, means, labels, terms)]
+        ),
+        "costs": _Sheet(costs, [report_tables.costs_table(means, tests, labels, classes, terms)]),
+        "cost-parts": _Sheet(means, [report_tables.parts_table(means, labels, classes, terms)]),
+        "tests": _Sheet(tests, [report_tables.tests_table(tests, labels, classes, terms)]),
         "names": _Sheet(names, [report_tables.names_table(names)]),
     }
     if len(groups) > 1:

@@ -19,58 +19,66 @@ from gphh.analysis.figures import (
     GRID,
     INK,
     MUTED,
-    PART_STYLES,
     add_legend,
     colour,
     new_figure,
+    part_styles,
     plot_labels,
     style_axes,
 )
 from gphh.analysis.standings import parsed_class, sorted_classes
+from gphh.analysis.terms import CostTerms
 
 _CLASSES_IN_A_BAND = 27
 _MARKERS = "os^Dv"
 _FEWEST_BIDS = 5  # Bid times are skewed: a t-interval from fewer says nothing, and spans the plot.
 
 
-def plot_cost_parts(overview: pd.DataFrame) -> Figure:
+def plot_cost_parts(overview: pd.DataFrame, terms: CostTerms) -> Figure:
     """A stacked bar for each row of `standings.overview`."""
     figure = new_figure(9, 1.2 + 0.36 * len(overview))
     axes = figure.subplots()
     rows, left = np.arange(len(overview)), np.zeros(len(overview))
     cut = np.isinf(overview["mean"].to_numpy(float))
     entries: list[tuple[Artist, str]] = []
-    for part, (label, shade) in PART_STYLES.items():
-        axes.barh(rows, overview[part], left=left, height=0.66, color=shade)
-        left = left + overview[part].to_numpy(float)
+    below = np.zeros(len(overview))  # Negative parts stack to the left of zero.
+    for part, (label, shade) in (
+        part_styles(terms.parts) or {"spent": ("cost", colour(0))}
+    ).items():
+        values = overview[part].to_numpy(float)
+        axes.barh(rows, values, left=np.where(values < 0, below, left), height=0.66, color=shade)
+        left, below = left + values.clip(min=0), below + values.clip(max=0)
         entries.append((Patch(color=shade), label))
     if cut.any():
         axes.barh(rows[cut], left[cut], height=0.66, fill=False, hatch="///", ec="white", lw=0)
         entries.append((Patch(fc=MUTED, ec="white", hatch="///"), "lower bound: unfinished runs"))
-    for row, total, is_bound in zip(rows.tolist(), left, cut, strict=True):
-        axes.text(total, row, f" {'≥ ' * int(is_bound)}{total:,.2f}", va="center", fontsize=9)
-    style_axes(axes, x="minutes per order")
+    for row, end, total, is_bound in zip(rows.tolist(), left, left + below, cut, strict=True):
+        axes.text(end, row, f" {'≥ ' * int(is_bound)}{total:,.2f}", va="center", fontsize=9)
+    style_axes(axes, x=terms.axis)
     axes.set_yticks(rows, list(plot_labels(overview["group"]).values()), parse_math=False)
-    axes.set(xlim=(0, 1.12 * left.max() or 1), ylim=(len(rows) - 0.4, -0.6))
+    axes.set(
+        xlim=(below.min(), 1.12 * left.max() - 0.12 * below.min() or 1),
+        ylim=(len(rows) - 0.4, -0.6),
+    )
     axes.grid(visible=False, axis="y")
     add_legend(figure, entries)
     return figure
 
 
-def plot_heat_map(summary: pd.DataFrame, groups: Sequence[str]) -> Figure:
+def plot_heat_map(summary: pd.DataFrame, groups: Sequence[str], terms: CostTerms) -> Figure:
     """How far each group is above the best in each class; for a lone group, its cost."""
     classes = sorted_classes(summary["class"])
     values = summary.pivot(index="group", columns="class", values="mean")
     values = values.reindex(index=list(groups), columns=classes)
-    unit = "minutes per order"
+    unit = terms.axis
     if len(groups) > 1:
         # The floor keeps the ratio finite where the best policy costs nothing.
-        best = values.replace(np.inf, np.nan).min().fillna(1).clip(lower=1e-9)
-        values, unit = (100 * (values / best - 1)).clip(lower=0), "% above the best"
+        best = values.replace(np.inf, np.nan).min().fillna(1)
+        values, unit = 100 * (values - best) / best.abs().clip(lower=1e-9), "% above the best"
     finite = values.to_numpy()[np.isfinite(values.to_numpy())]
     # One hopeless policy must not wash out the differences between the others.
     top = finite.max(initial=1.0) if len(groups) == 1 else min(finite.max(initial=1.0), 50.0)
-    scale = ScalarMappable(Normalize(0, top), colormaps["YlOrBr"])
+    scale = ScalarMappable(Normalize(finite.min(initial=0), top), colormaps["YlOrBr"])
 
     bands = math.ceil(len(classes) / _CLASSES_IN_A_BAND)
     columns = min(len(classes), _CLASSES_IN_A_BAND)
@@ -95,7 +103,7 @@ def plot_heat_map(summary: pd.DataFrame, groups: Sequence[str]) -> Figure:
         aspect=6 + 2 * len(groups) * bands,
         extend="max" if finite.max(initial=0) > top else "neither",
     )
-    bar.set_label(unit, fontsize=9)
+    bar.set_label(unit, fontsize=9, parse_math=False)
     bar.ax.tick_params(labelsize=9)
     return figure
 
@@ -103,7 +111,7 @@ def plot_heat_map(summary: pd.DataFrame, groups: Sequence[str]) -> Figure:
 def _draw_cells(axes: Axes, values: pd.DataFrame, scale: ScalarMappable) -> None:
     for (row, column), value in np.ndenumerate(values.to_numpy(float)):
         if math.isfinite(value):
-            share = min(float(value / scale.get_clim()[1]), 1.0)
+            share = float(np.interp(value, scale.get_clim(), (0, 1)))
             fill, ink = to_hex(scale.cmap(share)), "white" if share > 0.6 else INK
             text = f"{value:.1f}" if value < 99.95 else f"{value:.0f}" if value < 1e4 else ">10⁴"
         else:

@@ -9,13 +9,13 @@ import pandas as pd
 
 from gphh.analysis.names import counted
 from gphh.analysis.standings import shared_classes
-from gphh.analysis.statistics import ALPHA, COST_PARTS
+from gphh.analysis.statistics import ALPHA
 from gphh.analysis.table import Cell, Table
+from gphh.analysis.terms import CostTerms
 
 Labels = Mapping[str, str]
 
 _NONE = Cell("–")
-_PART_NAMES = [part.replace("_", " ").capitalize() for part in COST_PARTS]
 _WIN_COLUMNS = {
     "significantly_better": "Sign. better",
     "better": "Better",
@@ -28,18 +28,20 @@ _WIN_COLUMNS = {
 }
 
 
-def overview_table(overview: pd.DataFrame, summary: pd.DataFrame, labels: Labels) -> Table:
+def overview_table(
+    overview: pd.DataFrame, summary: pd.DataFrame, labels: Labels, terms: CostTerms
+) -> Table:
     """A line for each algorithm."""
     shared = shared_classes(summary)["class"].nunique()
     lowest = overview["mean"].min()
     rows = []
     for row in _records(overview):
-        comparable = math.isfinite(row["mean"]) and lowest > 0
+        comparable = math.isfinite(row["mean"]) and lowest != 0
         rows.append(
             [
                 Cell(labels[row["group"]]),
                 _cost(row["spent"], math.isinf(row["mean"]), strong=row["mean"] == lowest),
-                Cell(f"{row['mean'] / lowest - 1:.1%}") if comparable else _NONE,
+                Cell(f"{(row['mean'] - lowest) / abs(lowest):.1%}") if comparable else _NONE,
                 _number(row["average_rank"], 2),
                 _count(row["policies"]),
                 _count(row["runs"]),
@@ -51,14 +53,14 @@ def overview_table(overview: pd.DataFrame, summary: pd.DataFrame, labels: Labels
         scope = f"the {scope} that every algorithm ran on"
     return Table(
         "Overview",
-        f"Cost in minutes per order, averaged over {scope}. Lower is better.",
+        f"Cost{terms.in_unit}, averaged over {scope}. Lower is better.",
         ["Algorithm", "Cost", "Above the best", "Average rank", "Policies", "Runs", "Unfinished"],
         rows,
     )
 
 
 def costs_table(
-    summary: pd.DataFrame, tests: pd.DataFrame, labels: Labels, classes: Labels
+    summary: pd.DataFrame, tests: pd.DataFrame, labels: Labels, classes: Labels, terms: CostTerms
 ) -> Table:
     """The paper's Table 7."""
     welch = {(t["class"], frozenset((t["a"], t["b"]))): t["welch_p"] for t in _records(tests)}
@@ -79,8 +81,8 @@ def costs_table(
     averages = [_number(ranks.get(group, math.nan), 2) for group in labels]
     rows.append([Cell("Average rank"), Cell(""), *averages])
     return Table(
-        "Cost per order by class",
-        "Mean cost in minutes per order, with its rank raised. † marks a mean that does not differ "
+        "Cost by class",
+        f"Mean cost{terms.in_unit}, with its rank raised. † marks a mean that does not differ "
         f"significantly from the next in rank (Welch's test at p = {ALPHA}). ± is the standard "
         "deviation between a group's champions. ≥ marks a lower bound: some runs were cut short.",
         ["Class", "Best", *labels.values()],
@@ -133,7 +135,7 @@ def best_table(counts: pd.DataFrame, labels: Labels, title: str) -> Table:
     )
 
 
-def parts_table(summary: pd.DataFrame, labels: Labels, classes: Labels) -> Table:
+def parts_table(summary: pd.DataFrame, labels: Labels, classes: Labels, terms: CostTerms) -> Table:
     """Each mean with its interval and its parts."""
     rows = [
         [
@@ -141,22 +143,30 @@ def parts_table(summary: pd.DataFrame, labels: Labels, classes: Labels) -> Table
             Cell(labels[row["group"]]),
             _cost(row["spent"], row["unfinished"] > 0),
             _interval(row),
-            *(_cost(row[part], row["unfinished"] > 0) for part in COST_PARTS),
+            *(_cost(row[part], row["unfinished"] > 0) for part in terms.parts),
             _count(row["runs"]),
             _count(row["unfinished"], warning=True),
         ]
         for row in _records(summary)
     ]
     return Table(
-        "Cost parts by class",
-        "Minutes per order, with the 99% confidence interval of the mean cost.",
-        ["Class", "Algorithm", "Cost", "99% interval", *_PART_NAMES, "Runs", "Unfinished"],
+        "Cost parts by class" if terms.parts else "Intervals by class",
+        f"Mean cost{terms.in_unit}, with its 99% confidence interval.",
+        [
+            "Class",
+            "Algorithm",
+            "Cost",
+            "99% interval",
+            *(part.replace("_", " ").capitalize() for part in terms.parts),
+            "Runs",
+            "Unfinished",
+        ],
         rows,
         text_columns=2,
     )
 
 
-def tests_table(tests: pd.DataFrame, labels: Labels, classes: Labels) -> Table:
+def tests_table(tests: pd.DataFrame, labels: Labels, classes: Labels, terms: CostTerms) -> Table:
     """Every pair in every class."""
     p_values = ("welch_p", "welch_p_holm", "paired_p", "paired_p_holm")
     rows = []
@@ -173,9 +183,9 @@ def tests_table(tests: pd.DataFrame, labels: Labels, classes: Labels) -> Table:
         )
     return Table(
         "Tests of each pair",
-        "Differences in minutes per order, with their paired 99% confidence intervals: a negative "
+        f"Differences{terms.in_unit}, with their paired 99% confidence intervals: a negative "
         f"one favours A. Bold p-values are below {ALPHA}. Holm's correction covers all classes and "
-        "pairs. The last column counts the scenarios on which A, and B, is the cheaper.",
+        f"pairs. The last column counts the {terms.instance}s on which A, and B, is the cheaper.",
         [
             *("Class", "A", "B", "A − B", "99% interval"),
             *("Welch p", "Holm", "Paired p", "Holm", "A : B"),
@@ -229,6 +239,8 @@ def _ranked_cost(row: Mapping[str, Any], close: bool) -> Cell:
 
 
 def _cost(spent: float, is_bound: bool, *, strong: bool = False) -> Cell:
+    if math.isinf(spent):  # The problem gave up, and did not say what had been spent.
+        return Cell("∞", warning=True)
     text = _number(spent).text
     return Cell(f"≥ {text}", warning=True) if is_bound else Cell(text, strong=strong)
 

@@ -1,6 +1,6 @@
 """What the summary and the tests add up to over all classes."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -8,7 +8,7 @@ import pandas as pd
 from dataset_gen.model.classes import ScenarioClass
 from gphh._support.errors import InputError
 from gphh.analysis.inference import ROUNDING
-from gphh.analysis.statistics import ALPHA, COST_PARTS
+from gphh.analysis.statistics import ALPHA
 
 _FACTORS = ("urgency", "dynamism", "scale")
 
@@ -37,7 +37,7 @@ def shared_classes(summary: pd.DataFrame) -> pd.DataFrame:
     return summary[present == summary["group"].nunique()]
 
 
-def overview(summary: pd.DataFrame, groups: list[str]) -> pd.DataFrame:
+def overview(summary: pd.DataFrame, groups: list[str], parts: Sequence[str] = ()) -> pd.DataFrame:
     """A row for each group. Means weigh equally the classes that every group ran on."""
     shared, everything = shared_classes(summary).groupby("group"), summary.groupby("group")
     columns = {
@@ -46,7 +46,7 @@ def overview(summary: pd.DataFrame, groups: list[str]) -> pd.DataFrame:
         "unfinished": everything["unfinished"].sum(),
         # Pandas' compensated sums can turn an infinity into NaN.
         "mean": shared["mean"].agg(lambda means: means.to_numpy().mean()),
-        **{column: shared[column].mean() for column in ("spent", *COST_PARTS)},
+        **{column: shared[column].mean() for column in ("spent", *parts)},
         "average_rank": shared["rank"].mean(),
     }
     return pd.DataFrame(columns).reindex(groups).rename_axis("group").reset_index()
@@ -62,7 +62,7 @@ def wins(tests: pd.DataFrame, groups: list[str]) -> pd.DataFrame:
             pair = tests[tests["a"].isin([group, reference]) & tests["b"].isin([group, reference])]
             difference = pair["difference"].where(pair["a"] == group, -pair["difference"])
             cut = pair["unfinished_a"] + pair["unfinished_b"] > 0
-            tied = ~cut & (difference.abs() <= ROUNDING * pair["mean_a"])
+            tied = ~cut & (difference.abs() <= ROUNDING * pair["mean_a"].abs())
             better, worse = ~cut & ~tied & (difference < 0), ~cut & ~tied & (difference > 0)
             welch, paired = pair["welch_p"] < ALPHA, pair["paired_p_holm"] < ALPHA
             counts = {

@@ -1,11 +1,13 @@
-"""Means, ranks and significance tests on cost per order, from a table of results.
+"""Means, ranks and significance tests on costs, from a table of results.
+
+Where the table has a column `orders`, every cost is divided by it.
 
 An unfinished run's cost is only what it had spent when it was cut, so it counts as infinite: its
 group's mean in that class is infinite, ranks after every finite one, and enters no test.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import combinations
 
 import numpy as np
@@ -22,9 +24,7 @@ from gphh.analysis.inference import (
     mean_interval,
 )
 
-__all__ = ["ALPHA", "COST_PARTS", "Comparison", "compare_samples", "pairwise_tests", "summary"]
-
-COST_PARTS = ("travel_time", "tardiness", "over_time")
+__all__ = ["ALPHA", "Comparison", "compare_samples", "pairwise_tests", "summary"]
 
 _KEYS = ("class", "group", "policy", "scenario")
 _TEST_COLUMNS = (
@@ -49,8 +49,8 @@ def pairwise_tests(results: pd.DataFrame) -> pd.DataFrame:
     return tests.assign(welch_p_holm=holm(tests["welch_p"]), paired_p_holm=holm(tests["paired_p"]))
 
 
-def summary(results: pd.DataFrame) -> pd.DataFrame:
-    """A row for each class and group, in minutes per order.
+def summary(results: pd.DataFrame, parts: Sequence[str] = ()) -> pd.DataFrame:
+    """A row for each class and group.
 
     `mean` has its 99% interval in `ci_low` and `ci_high`; `champion_std` is the standard
     deviation of the means of a group's policies. `spent` and the cost's parts are what the runs
@@ -58,7 +58,7 @@ def summary(results: pd.DataFrame) -> pd.DataFrame:
     """
     rows = []
     for name, groups in _classes(results):
-        described = {group: _describe(runs) for group, runs in groups.items()}
+        described = {group: _describe(runs, parts) for group, runs in groups.items()}
         for group, row in described.items():
             rank = 1 + sum(_beats(other, row) for other in described.values())
             rows.append({"class": name, "group": group, "rank": rank} | row)
@@ -67,7 +67,7 @@ def summary(results: pd.DataFrame) -> pd.DataFrame:
 
 def _classes(results: pd.DataFrame) -> Iterator[tuple[str, dict[str, pd.DataFrame]]]:
     """Each class with the runs of each group that was tried on it."""
-    needed = (*_KEYS, "orders", "cost", "finished")
+    needed = (*_KEYS, "cost", "finished")
     if missing := [column for column in needed if column not in results]:
         raise InputError(f"the results lack the columns {', '.join(missing)}")
     if results.empty:
@@ -87,7 +87,7 @@ def _classes(results: pd.DataFrame) -> Iterator[tuple[str, dict[str, pd.DataFram
 
 
 def _per_order(runs: pd.DataFrame, column: str) -> Floats:
-    return (runs[column] / runs["orders"]).to_numpy(np.float64)
+    return (runs[column] / runs.get("orders", 1)).to_numpy(np.float64)
 
 
 def _costs(runs: pd.DataFrame) -> Floats:
@@ -112,8 +112,8 @@ def _test(a: Floats, b: Floats) -> dict[str, float]:
         "ci_low": test.interval[0],
         "ci_high": test.interval[1],
         "scenarios": a.shape[1],
-        "a_cheaper": int(np.sum(each_a < each_b * (1 - ROUNDING))),
-        "b_cheaper": int(np.sum(each_b < each_a * (1 - ROUNDING))),
+        "a_cheaper": int(np.sum(each_a < _less_rounding(each_b))),
+        "b_cheaper": int(np.sum(each_b < _less_rounding(each_a))),
         "runs_a": a.size,
         "runs_b": b.size,
         "unfinished_a": int(np.isinf(a).sum()),
@@ -121,7 +121,7 @@ def _test(a: Floats, b: Floats) -> dict[str, float]:
     }
 
 
-def _describe(runs: pd.DataFrame) -> dict[str, float]:
+def _describe(runs: pd.DataFrame, parts: Sequence[str]) -> dict[str, float]:
     costs = _costs(runs)
     unfinished = int(np.isinf(costs).sum())
     low, high = mean_interval(costs)
@@ -136,11 +136,15 @@ def _describe(runs: pd.DataFrame) -> dict[str, float]:
         "runs": costs.size,
         "unfinished": unfinished,
         "spent": float(_per_order(runs, "cost").mean()),
-    } | {part: float(_per_order(runs, part).mean()) for part in COST_PARTS if part in runs}
+    } | {part: float(_per_order(runs, part).mean()) for part in parts}
 
 
 def _beats(a: dict[str, float], b: dict[str, float]) -> bool:
     if a["unfinished"] or b["unfinished"]:
         # Not by what they spent, which would reward the run that was cut the earliest.
         return a["unfinished"] * b["runs"] < b["unfinished"] * a["runs"]
-    return a["mean"] < b["mean"] * (1 - ROUNDING)
+    return bool(a["mean"] < _less_rounding(b["mean"]))
+
+
+def _less_rounding(cost: Floats | float) -> Floats:
+    return np.asarray(cost * (1 - np.copysign(ROUNDING, cost)))

@@ -12,7 +12,6 @@ from gphh.cli.options import OnePolicy, PolicyReader, with_rules
 
 if TYPE_CHECKING:
     from dataset_gen import Vehicle
-    from gphh import Policy
 
 
 @with_rules
@@ -51,16 +50,10 @@ def dispatch(
     from gphh.fleet.live.dispatcher import Dispatcher
     from gphh.fleet.live.service import PolicyWatch, serve
 
-    def read() -> Policy:
-        found = read_policies([policy])
-        if len(found) > 1:
-            raise InputError(f"{policy}: holds {len(found)} policies, where one is needed")
-        return found[0]
-
     if fleet is not None and {vehicles, speed, depot, day, capacity} != {None}:
         raise InputError("--fleet gives all of the vehicles; leave out the other fleet options")
     its_fleet = read_scenario(fleet) if fleet else _alike(vehicles, speed, depot, day, capacity)
-    watch = PolicyWatch(policy, read)
+    watch = PolicyWatch(policy, lambda: read_policies.one(policy))
     dispatcher = Dispatcher(watch.policy, its_fleet, seed=seed, assume_progress=assume_progress)
     serve(dispatcher, watch, sys.stdin.buffer, sys.stdout)
 

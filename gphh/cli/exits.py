@@ -43,16 +43,19 @@ def clean_ending() -> Iterator[None]:
 
 
 @contextmanager
-def resumable(folder: Path, has_begun: Callable[[], bool]) -> Iterator[None]:
+def resumable(
+    folder: Path, has_begun: Callable[[], bool], problem: str | None = None
+) -> Iterator[None]:
     """Add how to resume to whatever stops the work, but for bad input."""
-    from gphh._support.errors import InputError
+    from gphh._support.errors import InputError, ProblemError
 
     try:
         yield
     except BaseException as error:
-        if not isinstance(error, InputError) and has_begun():
+        if (isinstance(error, ProblemError) or not isinstance(error, InputError)) and has_begun():
             path = f"./{folder}" if str(folder).startswith("-") else str(folder)
-            error.add_note(f"To go on from the last checkpoint: gphh resume {shlex.quote(path)}")
+            words = ["gphh", "resume", path, *(["--problem", problem] if problem else [])]
+            error.add_note(f"To go on from the last checkpoint: {shlex.join(words)}")
         raise
 
 

@@ -7,7 +7,15 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from gphh.cli.options import OnePolicy, with_compute
+from gphh.cli.options import (
+    Instances,
+    OnePolicy,
+    ProblemName,
+    ProblemOptions,
+    assignments,
+    cases,
+    with_compute,
+)
 from gphh.cli.terminal import plain, print_table, say
 
 if TYPE_CHECKING:
@@ -25,20 +33,29 @@ def explain(
     out: Annotated[
         Path | None, Option(metavar="FILE", help="Write the tree's picture here, as SVG.")
     ] = None,
+    problem: ProblemName = None,
+    option: ProblemOptions = None,
+    instances: Instances = None,
 ) -> None:
     """Show a heuristic's formula and tree, and what each terminal is worth."""
     import gphh
     from dataset_gen.files import write_atomic
+    from gphh.api.problems import Factory
 
     if out is not None and out.suffix.lower() != ".svg":
         raise gphh.InputError(f"{out}: the picture is SVG; end the name with .svg")
-    found = gphh.explain(policy, scenarios, compute=compute)
-    print(f"bid = {found.formula}\n\nCost per order: {found.cost:.3f} minutes\n")
+    factory, options = Factory(problem), assignments("--option", option)
+    chosen = cases(factory, scenarios, instances, 30)
+    found = gphh.explain(policy, chosen, compute=compute, problem=factory, options=options)
+    if factory.is_fleet:
+        print(f"bid = {found.formula}\n\nCost per order: {found.cost:.3f} minutes\n")
+    else:
+        print(f"{found.formula}\n\nMean cost: {found.cost:.3f}\n")
     rows = [
-        (terminal, f"{stand_in:g}", cost, f"{rise:+.1%}")
-        for terminal, stand_in, cost, rise in found.terminals.itertuples(index=False)
+        (" in ".join([terminal, *tree]), f"{stand_in:g}", cost, f"{rise:+.1%}")
+        for terminal, stand_in, cost, rise, *tree in found.terminals.itertuples(index=False)
     ]
-    print_table(("without", "in its place", "cost per order", "rise"), rows)
+    print_table(("without", "in its place", "cost" + " per order" * factory.is_fleet, "rise"), rows)
     if out is None:
         say("For a picture of the tree, add --out FILE.svg")
     else:

@@ -3,16 +3,13 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Option
 
 from gphh.cli.options import (
     OnePolicy,
 )
-
-if TYPE_CHECKING:
-    pass
 
 
 def export(
@@ -22,12 +19,11 @@ def export(
     ] = "lisp",
     out: Annotated[Path | None, Option(metavar="FILE", help="[default: standard output]")] = None,
 ) -> None:
-    """Write a champion's heuristic as Lisp, a formula, a Python module, a graph or a picture."""
+    """Write a champion's trees as Lisp, a formula, a Python module, a graph or a picture."""
     import gphh
     from dataset_gen.files import write_atomic
-    from gphh.fleet.policy import heuristic_of
 
-    text = gphh.export(heuristic_of(gphh.load_policy(policy)), file_format)
+    text = gphh.export(policy, file_format)
     if out is None:
         print(text, end="")
     else:

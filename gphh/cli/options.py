@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -12,19 +12,73 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 if TYPE_CHECKING:
+    from gphh.api.problems import Factory
     from gphh.compute import Compute
     from gphh.fleet.conditions import Conditions
     from gphh.fleet.policy import Policy
 
 Command = Callable[..., None]
-PolicyReader = Callable[[list[str]], "list[Policy]"]
 
 POLICY_HELP = (
-    "A built-in name such as insertion, a Lisp expression, a file of them, a champion file or a "
-    "run directory."
+    "A built-in name such as insertion, a Lisp expression, a file of them, a champion file, a run "
+    "directory, or FILE.py:FUNCTION."
 )
 PolicyNames = Annotated[list[str], Argument(metavar="POLICY...", help=POLICY_HELP)]
 OnePolicy = Annotated[str, Argument(metavar="POLICY", help=POLICY_HELP)]
+ProblemName = Annotated[
+    str | None,
+    Option("--problem", metavar="NAME", help="job-shop, or your FILE.py:CLASS.  [default: fleet]"),
+]
+ProblemOptions = Annotated[
+    list[str] | None,
+    Option("--option", metavar="KEY=VALUE", help="An argument for the problem's class."),
+]
+Instances = Annotated[
+    int | None, Option(help="For a problem other than the fleet: how many, in place of scenarios.")
+]
+
+
+@dataclass(frozen=True)
+class PolicyReader:
+    """The options that say what the names of policies stand for."""
+
+    rule_changes: dict[str, Any]
+    factory: Factory
+    options: dict[str, Any]
+
+    def __call__(self, names: list[str]) -> list[Policy]:
+        from gphh._support.validation import validate
+        from gphh.fleet.policy_files import load_policies
+        from gphh.fleet.rules import Rules
+
+        return [
+            replace(
+                each, rules=validate(Rules, each.rules.model_dump() | self.rule_changes, "--rule")
+            )
+            for each in load_policies(names, self.factory.terminals(self.options))
+        ]
+
+    def one(self, name: str) -> Policy:
+        from gphh._support.errors import InputError
+
+        if len(found := self([name])) > 1:
+            raise InputError(f"{name}: holds {len(found)} policies, where one is needed")
+        return found[0]
+
+
+def cases(
+    factory: Factory, scenarios: list[Path] | None, instances: int | None, default: int
+) -> Any:
+    """What policies run on: the fleet's scenarios, or a count of another problem's instances."""
+    from gphh._support.errors import InputError
+
+    if factory.is_fleet and instances is not None:
+        raise InputError("--instances is for other problems than the fleet; name scenarios")
+    if not factory.is_fleet and scenarios:
+        raise InputError(
+            f"{factory.name} makes its own instances; give --instances N, not scenarios"
+        )
+    return scenarios if factory.is_fleet else default if instances is None else instances
 
 
 def _option_group(parameter: str) -> Callable[[Callable[..., Any]], Callable[[Command], Command]]:
@@ -85,7 +139,7 @@ def with_compute(
 
 @_option_group("conditions")
 def with_conditions(
-    seed: Annotated[int, Option(help="Decides tied bids.")] = 0,
+    seed: Annotated[int, Option(help="Decides tied bids, or another problem's instances.")] = 0,
     cut: Annotated[
         bool, Option(help="Stop a simulation that hoards orders or runs far past the day.")
     ] = True,
@@ -123,20 +177,18 @@ def with_rules(
     rule: Annotated[
         list[str] | None, Option(metavar="KEY=VALUE", help="Change one rule: route_search=true.")
     ] = None,
+    problem: ProblemName = None,
+    option: ProblemOptions = None,
 ) -> PolicyReader:
-    from gphh._support.validation import validate
-    from gphh.fleet.policy_files import load_policies
-    from gphh.fleet.rules import Rules, named_rules
+    from gphh._support.errors import InputError
+    from gphh.api.problems import Factory
+    from gphh.fleet.rules import named_rules
 
     changes = ({} if rules is None else named_rules(rules)) | assignments("--rule", rule)
-
-    def read(names: list[str]) -> list[Policy]:
-        return [
-            replace(each, rules=validate(Rules, each.rules.model_dump() | changes, "--rule"))
-            for each in load_policies(names)
-        ]
-
-    return read
+    factory = Factory(problem)
+    if changes and not factory.is_fleet:
+        raise InputError(f"rules are for the fleet, not for {factory.name}; leave them out")
+    return PolicyReader(changes, factory, assignments("--option", option))
 
 
 def assignments(option: str, texts: list[str] | None) -> dict[str, Any]:

@@ -40,10 +40,7 @@ def plot(
     if kind == "scenario":
         save_figure(gphh.plot_scenario(day), out)
         return
-    (chosen, *others) = read_policies([policy])
-    if others:
-        raise gphh.InputError(f"{policy}: holds {len(others) + 1} policies, where one is needed")
-    events = gphh.trace(chosen, day, conditions=conditions)
+    events = gphh.trace(read_policies.one(policy), day, conditions=conditions)
     if kind == "replay":
         gphh.write_replay(day, events, out)
     else:

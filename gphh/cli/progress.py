@@ -33,10 +33,13 @@ class Meter:
         self._show(done / total, f"{done:,}/{total:,} simulations")
 
     def generations(self, progress: Progress) -> None:
+        standing = f"{progress.relative_cost:.1%} of {progress.baseline}"
+        if not progress.relative_cost > 0:
+            standing = f"best cost {progress.best_cost:.6g}".replace("nan", "unknown")
         self._show(
             progress.done / progress.generations,
             f"generation {progress.done}/{progress.generations}  "
-            f"{progress.relative_cost:.1%} of insertion  "
+            f"{standing}  "
             f"{progress.simulations_a_second:,.0f} sims/s",
         )
 

@@ -9,6 +9,7 @@ from typer import Argument, Option
 
 from gphh.cli.exits import resumable
 from gphh.cli.options import (
+    ProblemName,
     with_compute,
 )
 from gphh.cli.progress import meter
@@ -24,6 +25,10 @@ def resume(
     generations: Annotated[
         int | None, Option(help="A new total of generations, for a finished run too.")
     ] = None,
+    problem: ProblemName = None,
+    accept_changes: Annotated[
+        bool, Option("--accept-changes", help="Go on even if the problem now gives other costs.")
+    ] = False,
 ) -> None:
     """Go on with a run or an experiment that was stopped."""
     import gphh
@@ -32,17 +37,26 @@ def resume(
     from gphh.evolve.experiment_file import PLAN_FILE, read_plan
 
     if not (run / PLAN_FILE).exists():
-        with resumable(run, run.exists), meter() as shown:
+        with resumable(run, run.exists, problem), meter() as shown:
             finished = gphh.resume(
-                run, generations=generations, compute=compute, on_progress=shown.generations
+                run,
+                generations=generations,
+                problem=problem,
+                accept_changes=accept_changes,
+                compute=compute,
+                on_progress=shown.generations,
             )
         print_run(finished)
         return
     if generations is not None:
         raise gphh.InputError(f"{run}: is an experiment; --generations applies to one run of it")
-    count = len(read_plan(run).runs())
-    with resumable(run, run.exists), meter() as shown:
+    count = read_plan(run).runs
+    with resumable(run, run.exists, problem), meter() as shown:
         experiment = gphh.resume_experiment(
-            run, compute=compute, on_progress=lambda progress: shown.runs(progress, count)
+            run,
+            problem=problem,
+            accept_changes=accept_changes,
+            compute=compute,
+            on_progress=lambda progress: shown.runs(progress, count),
         )
     print_experiment(experiment)

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
 from gphh.cli.exits import resumable
 from gphh.cli.options import (
+    ProblemName,
+    ProblemOptions,
     assignments,
     with_compute,
 )
@@ -17,11 +20,14 @@ from gphh.cli.terminal import plain
 
 if TYPE_CHECKING:
     from gphh import Compute, Run
+    from gphh.api.problems import Factory
 
 
 @with_compute
 def train(
     compute: Compute,
+    problem: ProblemName = None,
+    option: ProblemOptions = None,
     preset: Annotated[
         str | None, Option(help="quick, standard, paper or best.  [default: standard]")
     ] = None,
@@ -53,16 +59,18 @@ def train(
         Path | None, Option(metavar="RUN", help="The run directory.  [default: a new one in runs/]")
     ] = None,
 ) -> None:
-    """Evolve a champion, and test it against cheapest insertion."""
+    """Evolve a champion, and test it against the baseline: for the fleet, cheapest insertion."""
     import gphh
+    from gphh.api.problems import Factory
+    from gphh.api.training import settings_for
     from gphh.evolve.run_directory import RunDirectory
-    from gphh.fleet.policy import heuristic_of
     from gphh.fleet.rules import named_rules
 
+    factory, options = Factory(problem), assignments("--option", option)
     if scenarios is not None and classes is not None:
         raise gphh.InputError("--class and --scenarios exclude each other; leave one out")
     days = {"path": scenarios and str(scenarios.absolute()), "draw": draw}
-    if classes is not None:
+    if classes is not None and factory.is_fleet:
         days["path"] = ""  # An option lies over the settings file.
     given = {
         "days": {name: value for name, value in days.items() if value is not None},
@@ -71,43 +79,72 @@ def train(
         "generations": generations,
         "seed": seed,
         "sampling": sampling,
-        "initial": initial and [str(heuristic_of(each)) for each in gphh.load_policies(initial)],
+        "initial": initial and _formulas(initial, factory, options),
         "rules": ({} if rules is None else named_rules(rules)) | assignments("--rule", rule),
+        "options": options,
     }
-    changes = {name: value for name, value in given.items() if value is not None}
-    settings = gphh.load_settings(preset, config, **changes)
-    if draw is not None and not settings.days.path:
-        raise gphh.InputError("--draw and --no-draw need --scenarios; add that")
-    source = Path(settings.days.path).stem or settings.classes.replace(",", "+")
+    changes = {name: value for name, value in given.items() if value not in (None, {})}
+    settings: Any = settings_for(factory, preset, config, changes)
+    source = factory.name
+    if factory.is_fleet:
+        if draw is not None and not settings.days.path:
+            raise gphh.InputError("--draw and --no-draw need --scenarios; add that")
+        source = Path(settings.days.path).stem or settings.classes.replace(",", "+")
     folder = out or _new_folder(f"{source:.60}-seed{settings.seed}")
-    with resumable(folder, RunDirectory(folder).has_checkpoint), meter() as shown:
-        run = gphh.train(settings, folder, compute=compute, on_progress=shown.generations)
+    with resumable(folder, RunDirectory(folder).has_checkpoint, problem), meter() as shown:
+        run = gphh.train(
+            settings, folder, problem=factory, compute=compute, on_progress=shown.generations
+        )
     print_run(run)
 
 
 def print_run(run: Run) -> None:
-    test, champion = run.test, run.champion.heuristic
-    print(f"Champion ({champion.size} nodes):\n{champion}\n")
-    days = run.settings.days
-    kind = "scenario" if not days.path else "day" if days.test else "drawn day"
+    import gphh
+    from gphh.evolve.run import terms_of
+
+    test, terms, is_fleet = run.test, terms_of(run), isinstance(run.champion, gphh.Policy)
+    print(f"Champion ({run.champion.size} nodes):\n{gphh.export(run.champion)}")
+    kind = terms.instance
+    if is_fleet and run.settings.days.path:
+        kind = "day" if run.settings.days.test else "drawn day"
     tested = f"{run.test_scenarios} {kind}{'s' * (run.test_scenarios > 1)}"
-    print(f"Cost per order in minutes, on {tested} that training never met:")
-    for name, mean in (("champion", test.mean_a), ("insertion", test.mean_b)):
-        print(
-            f"  {name:<10}{f'{mean:.3f}' if mean < float('inf') else 'a simulation was cut short'}"
-        )
-    if run.settings.rules != type(run.settings.rules)():
+    cost = "Cost per order in minutes" if is_fleet else f"Mean cost{plain(terms.in_unit)}"
+    print(f"{cost}, on {tested} that training never met:")
+    for name, mean in (("champion", test.mean_a), (terms.baseline, test.mean_b)):
+        if name:
+            print(
+                f"  {name:<10}{f'{mean:.3f}' if mean < math.inf else 'a simulation was cut short'}"
+            )
+    if is_fleet and run.settings.rules != gphh.Rules():
         print("Insertion ran under the rules that this run was trained under.")
-    if max(test.mean_a, test.mean_b) < float("inf") and test.mean_b > 0:
-        change = test.mean_a / test.mean_b - 1
+    if math.isfinite(test.difference):
+        by = (
+            f"{abs(test.difference / test.mean_b):.1%}"
+            if test.mean_b
+            else f"{abs(test.difference):.3f}"
+        )
         p_values = f" (Welch p = {test.welch_p:.2g}, paired p = {test.paired_p:.2g})"
         print(
-            f"The champion costs {abs(change):.1%} {'less' if change < 0 else 'more'}"
+            f"The champion costs {by} {'less' if test.difference < 0 else 'more'}"
             f"{p_values if run.test_scenarios > 1 else ''}."
         )
     if run.caveat:
         print(run.caveat)
     print(f"Saved in {plain(str(run.path))}")
+
+
+def _formulas(names: list[str], factory: Factory, options: dict[str, Any]) -> list[str]:
+    from gphh.evolve.contenders import contenders
+    from gphh.evolve.problem import declaration_of
+    from gphh.fleet.policy import heuristic_of
+    from gphh.fleet.policy_files import load_policies
+
+    if factory.is_fleet:
+        return [
+            str(heuristic_of(each)) for each in load_policies(names, factory.terminals(options))
+        ]
+    declared = declaration_of(factory.problem(options), factory.name)
+    return [str(each.individual) for name in names for each in contenders(name, declared)]
 
 
 def _new_folder(name: str) -> Path:

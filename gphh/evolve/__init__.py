@@ -1,1 +1,1 @@
-"""Genetic programming: breeding, how simulations are spent, and the run directory."""
+"""The genetic-programming engine. It serves any problem, and knows nothing of the fleet."""

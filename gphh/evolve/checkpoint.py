@@ -1,18 +1,19 @@
 """All that is needed to go on with a run, and its file format."""
 
 from pathlib import Path
+from typing import Any
 
 from pydantic import Field
 
 from gphh._support.stored import checksummed_text, read_checksummed
 from gphh._support.validation import Model, validate
 from gphh.evolve.archive import Entry
+from gphh.evolve.domain import Description
 from gphh.evolve.generation import Population, Statistics
-from gphh.evolve.settings import Settings
+from gphh.evolve.migration import upgraded_checkpoint
 from gphh.evolve.steady_state import Search, SteadyStatistics
-from gphh.fleet.rules import Rules
 
-_VERSION = 2  # Version 1 lacks only keys that have defaults.
+_VERSION = 3
 
 
 class Timing(Model):
@@ -24,10 +25,10 @@ class Timing(Model):
 
 
 class Ending(Model):
-    """The champion, and its costs per order on the test scenarios; None where a run was cut."""
+    """The champion, and its costs on the test instances; None where a run was cut."""
 
     champion: str
-    rules: Rules
+    rules: dict[str, float]  # Those of the settings that tuning changed.
     front: list[Entry]  # The archive's best, scored anew.
     costs: list[float | None]
     baseline_costs: list[float | None]
@@ -37,13 +38,13 @@ class Checkpoint(Model):
     """A run between two generations.
 
     No random state is kept, since each generation seeds its own. The last generation meets more
-    scenarios than it would in a longer run, so `parents`, `search` and `archive` stay at the one
+    instances than it would in a longer run, so `parents`, `search` and `archive` stay at the one
     before. Generations that are added later start from there, and give what that longer run would.
     """
 
-    settings: Settings
+    problem: Description
+    settings: dict[str, Any]  # Which keys they have depends on the problem.
     fingerprint: str
-    days_digest: str = ""  # Of the user's own days, if the run has any.
     parents: Population | None = None
     search: Search | None = None  # In their place, in a steady state.
     archive: list[Entry] = Field(default=[])
@@ -57,4 +58,5 @@ def checkpoint_text(checkpoint: Checkpoint) -> str:
 
 
 def read_checkpoint(path: Path) -> Checkpoint:
-    return validate(Checkpoint, read_checksummed(path, "checkpoint", _VERSION), path)
+    state = read_checksummed(path, "checkpoint", _VERSION)
+    return validate(Checkpoint, upgraded_checkpoint(state), path)

@@ -1,63 +1,57 @@
 """From the last generation's winner to a tested champion."""
 
 import logging
-from dataclasses import replace
 
 from gphh.evolve.archive import Entry, entries
 from gphh.evolve.checkpoint import Ending
-from gphh.evolve.generation import BASELINE, baseline_rules, known
+from gphh.evolve.domain import Cutoff
+from gphh.evolve.individual import Individual, compiled
 from gphh.evolve.path_pruning import prune_by_path
 from gphh.evolve.pruning import prune
-from gphh.evolve.schedule import held_out_draws, refinement_draws
-from gphh.evolve.scoring import Scorer, costs
-from gphh.evolve.settings import Settings
+from gphh.evolve.schedule import refinement_draws
+from gphh.evolve.scores import costs, known
+from gphh.evolve.scoring import Scorer
 from gphh.evolve.tuning import tune
-from gphh.fleet.rules import Rules
-from gphh.trees.compiler import compile_tree
-from gphh.trees.expression import Heuristic, nodes
 
 _LOG = logging.getLogger("gphh")
 
 
-def conclude(winner: Heuristic, archive: list[Entry], settings: Settings, scorer: Scorer) -> Ending:
-    champion, rules = _refine(winner, settings, scorer)
-    draws = held_out_draws(settings)
-    tester = replace(scorer, cut=False, room=0) if settings.days.path else scorer
-    baseline = tester.submit([BASELINE], draws, baseline_rules(settings.rules))
-    scores = tester.score([compile_tree(nodes(champion))], draws, rules)
+def conclude(winner: Individual, archive: list[Entry], scorer: Scorer) -> Ending:
+    champion, signature = _refine(winner, scorer), scorer.domain.space.signature
+    draws = scorer.domain.test_draws()
+    baseline = scorer.submit_baseline(draws, Cutoff.LATE)
+    (scores,), yardstick = scorer.score([compiled(champion)], draws, Cutoff.LATE), baseline()
     return Ending(
-        champion=str(champion),
-        rules=rules,
-        front=_rescored(archive, champion, rules, settings, scorer),
-        costs=list(map(known, costs(scores)[0].tolist())),
-        baseline_costs=list(map(known, costs(baseline())[0].tolist())),
+        champion=signature.text(champion),
+        rules={
+            name: value for name, value in champion.numbers.items() if name not in signature.numbers
+        },
+        front=_rescored(archive, champion, scorer),
+        costs=list(map(known, costs(scores).tolist())),
+        baseline_costs=[] if yardstick is None else list(map(known, costs(yardstick).tolist())),
     )
 
 
-def _refine(champion: Heuristic, settings: Settings, scorer: Scorer) -> tuple[Heuristic, Rules]:
-    refinement, rules = settings.refinement, settings.rules
+def _refine(champion: Individual, scorer: Scorer) -> Individual:
+    refinement = scorer.domain.settings.refinement
     if refinement.prune:
         _LOG.info("Pruning the champion.")
-        pruner = prune_by_path if refinement.pruner == "path" else prune
-        champion = pruner(champion, rules, settings, scorer)
+        champion = (prune_by_path if refinement.pruner == "path" else prune)(champion, scorer)
     if refinement.tuning_rounds:
         _LOG.info("Tuning the champion's constants.")
-        tuned, tuned_rules = tune(champion, rules, settings, scorer)
-        draws = refinement_draws(settings, "choice", refinement.scenarios)
-        before = scorer.mean_costs([champion], draws, rules)
-        if scorer.mean_costs([tuned], draws, tuned_rules) < before:
-            champion, rules = tuned, tuned_rules
-    return champion, rules
+        tuned = tune(champion, scorer)
+        draws = refinement_draws(scorer.domain, "choice", refinement.scenarios)
+        before, after = scorer.mean_costs([champion, tuned], draws)
+        champion = tuned if after < before else champion
+    return champion
 
 
-def _rescored(
-    archive: list[Entry], champion: Heuristic, rules: Rules, settings: Settings, scorer: Scorer
-) -> list[Entry]:
-    """The archive and then the champion, on scenarios that chose none of them."""
+def _rescored(archive: list[Entry], champion: Individual, scorer: Scorer) -> list[Entry]:
+    """The archive and then the champion, on instances that chose none of them."""
     if not archive:
         return []
-    draws = refinement_draws(settings, "choice", settings.refinement.scenarios, turn=1)
-    trees = [Heuristic.parse(entry.heuristic) for entry in archive]
-    best = entries(trees, scorer.mean_costs(trees, draws, settings.rules))
-    last = entries([champion], scorer.mean_costs([champion], draws, rules))
+    domain = scorer.domain
+    draws = refinement_draws(domain, "choice", domain.settings.refinement.scenarios, turn=1)
+    kept = [domain.space.signature.read(entry.heuristic, "the archive") for entry in archive]
+    best, last = entries(kept, draws, scorer), entries([champion], draws, scorer)
     return best + last if last else []

@@ -1,20 +1,17 @@
 """What an experiment will cost, before it is run."""
 
-import os
 from dataclasses import dataclass
 from pathlib import Path
 
 from gphh.compute.pool import InlinePool
-from gphh.evolve.breeding import first_generation
+from gphh.evolve.breeding import Breeder
+from gphh.evolve.domain import Domain, DomainFactory
 from gphh.evolve.experiment_file import read_experiment
+from gphh.evolve.individual import compiled
 from gphh.evolve.sampling import sampling_for
-from gphh.evolve.schedule import draws, generation_draws
+from gphh.evolve.schedule import generation_draws
 from gphh.evolve.scoring import Scorer
-from gphh.evolve.settings import Settings
 from gphh.evolve.steady_state import most_steady_simulations
-from gphh.fleet.simulation import warm_up
-from gphh.fleet.training.days import DaySet, split_days
-from gphh.trees.compiler import compile_tree
 
 _SAMPLE = 20
 
@@ -34,14 +31,13 @@ class Estimate:
     core_seconds: float
 
 
-def estimate_experiment(file: str | os.PathLike[str]) -> list[Estimate]:
-    """Check an experiment's TOML file and estimate its cost. Nothing is written."""
-    plan = read_experiment(Path(file))
-    estimates = []
-    for name, written in plan.setups.items():
-        settings, days = split_days(written)
-        simulations = len(plan.seeds) * most_simulations(settings)
-        seconds = simulations * _seconds_each(settings, days)
+def estimate_experiment(file: Path, factory: DomainFactory) -> list[Estimate]:
+    plan, estimates = read_experiment(file, factory), []
+    for name, table in plan.setups.items():
+        domain = factory.domain(factory.stored_settings(table, file))
+        domain.prepare()
+        simulations = len(plan.seeds) * most_simulations(domain)
+        seconds = simulations * _seconds_each(domain)
         estimates.append(
             Estimate(
                 setup=name, runs=len(plan.seeds), simulations=simulations, core_seconds=seconds
@@ -50,31 +46,30 @@ def estimate_experiment(file: str | os.PathLike[str]) -> list[Estimate]:
     return estimates
 
 
-def most_simulations(settings: Settings) -> int:
+def most_simulations(domain: Domain) -> int:
     """Those of the population, as the paper counts: without the baseline's and the test's.
 
     A steady state's samples include the baseline's.
     """
+    settings = domain.settings
     if settings.is_steady:
-        return most_steady_simulations(settings)
+        return most_steady_simulations(domain)
 
     def of(generation: int) -> int:
-        scenarios = len(generation_draws(settings, generation))
-        return sampling_for(settings, generation).most_simulations(settings.population, scenarios)
+        scenarios = len(generation_draws(domain, generation))
+        return sampling_for(domain, generation).most_simulations(settings.population, scenarios)
 
     return (settings.generations - 1) * of(0) + of(settings.generations - 1)
 
 
-def _seconds_each(settings: Settings, days: DaySet | None) -> float:
-    """Timed on trees that bid like insertion, but take as much work as evolved ones."""
-    warm_up()
-    genomes = first_generation(settings.model_copy(update={"population": 4 * _SAMPLE}))
-    largest = sorted(genomes, key=len)[-_SAMPLE:]
-    programs = [
-        compile_tree(f"if4 {genome} -1e300 0.0 insertioncost".split()) for genome in largest
-    ]
-    scorer = Scorer(InlinePool(), days=days)
-    scorer.score(
-        programs, draws(settings, "training", 0, len(settings.scenario_classes)), settings.rules
+def _seconds_each(domain: Domain) -> float:
+    """Timed on the largest of some random individuals."""
+    domain.warm_up()
+    breeder = Breeder(domain.settings.model_copy(update={"population": 4 * _SAMPLE}), domain.space)
+    largest = map(
+        domain.space.signature.individual, sorted(breeder.first_generation(), key=len)[-_SAMPLE:]
     )
+    scorer = Scorer(InlinePool(), domain)
+    candidates = [compiled(domain.timing_sample(each)) for each in largest]
+    scorer.score(candidates, domain.draws("training", 0, domain.block))
     return scorer.kernel_seconds / scorer.simulations

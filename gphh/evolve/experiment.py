@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import os
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,16 +16,14 @@ from gphh.compute import Compute, Pool
 from gphh.compute.workers import open_workers
 from gphh.evolve import training
 from gphh.evolve.checkpoint import Checkpoint
+from gphh.evolve.domain import Domain, DomainFactory
 from gphh.evolve.experiment_file import PLAN_FILE, Plan, plan_text, read_experiment, read_plan
-from gphh.evolve.run import Run
+from gphh.evolve.individual import compiled
+from gphh.evolve.run import Run, terms_of
 from gphh.evolve.run_directory import RunDirectory
 from gphh.evolve.schedule import generation_draws
-from gphh.evolve.scoring import Scorer, costs
-from gphh.evolve.settings import Settings
-from gphh.fleet.policy_files import load_policy
-from gphh.fleet.simulation import warm_up
-from gphh.trees.compiler import compile_tree
-from gphh.trees.expression import nodes
+from gphh.evolve.scores import costs
+from gphh.evolve.scoring import Scorer
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -47,85 +44,109 @@ class Experiment:
     runs: dict[str, list[Run]]
 
 
-def run_experiment(
-    file: str | os.PathLike[str],
-    out: str | os.PathLike[str],
-    *,
-    compute: Compute | None = None,
-    on_progress: training.Watcher | None = None,
-) -> Experiment:
-    """Train every set-up of a TOML file with every seed, in the folder `out`.
+_Key = tuple[str, int]  # A run's set-up and seed.
 
-    If that folder holds the same experiment already, it is resumed. `on_progress` is called from
-    several threads.
-    """
-    plan, folder = read_experiment(Path(file)), Path(out)
-    for settings in plan.setups.values():
-        training.prepare(settings)
-    _require_place_for(plan, folder)
+
+def run_experiment(
+    file: Path,
+    folder: Path,
+    factory: DomainFactory,
+    compute: Compute | None,
+    on_progress: training.Watcher | None,
+) -> Experiment:
+    plan = read_experiment(file, factory)
+    domains = plan.domains(factory, file)
+    for name in plan.setups:
+        domains[name, plan.seeds[0]].prepare()
+    _require_place_for(plan, folder, factory)
     with locked(folder):
-        _require_place_for(plan, folder)
-        write_atomic(folder / PLAN_FILE, plan_text(plan))
-        return _finish(plan, folder, compute, on_progress)
+        _require_place_for(plan, folder, factory)
+        if not (folder / PLAN_FILE).exists():
+            write_atomic(folder / PLAN_FILE, plan_text(plan))
+        return _finish(plan, folder, factory, False, compute, on_progress)
 
 
 def resume_experiment(
-    out: str | os.PathLike[str],
-    *,
-    compute: Compute | None = None,
-    on_progress: training.Watcher | None = None,
+    folder: Path,
+    factory: DomainFactory,
+    accept_changes: bool,
+    compute: Compute | None,
+    on_progress: training.Watcher | None,
 ) -> Experiment:
-    """Finish the experiment in a folder."""
-    plan = read_plan(Path(out))
-    with locked(Path(out)):
-        return _finish(plan, Path(out), compute, on_progress)
+    plan = read_plan(folder)
+    with locked(folder):
+        return _finish(plan, folder, factory, accept_changes, compute, on_progress)
 
 
 def run_path(folder: Path, name: str, seed: int) -> Path:
     return folder / name / f"seed-{seed}"
 
 
-def _require_place_for(plan: Plan, folder: Path) -> None:
-    if not is_vacant(folder) and not ((folder / PLAN_FILE).exists() and read_plan(folder) == plan):
+def _require_place_for(plan: Plan, folder: Path, factory: DomainFactory) -> None:
+    if is_vacant(folder):
+        return
+    old = read_plan(folder) if (folder / PLAN_FILE).exists() else None
+    if (
+        old is None
+        or old.problem.name != plan.problem.name
+        or old.essence(factory, folder) != plan.essence(factory, folder)
+    ):
         raise InputError(f"{folder}: holds something other than this experiment; choose another")
 
 
 def _finish(
-    plan: Plan, folder: Path, compute: Compute | None, on_progress: training.Watcher | None
+    plan: Plan,
+    folder: Path,
+    factory: DomainFactory,
+    accept_changes: bool,
+    compute: Compute | None,
+    on_progress: training.Watcher | None,
 ) -> Experiment:
-    with open_workers(compute, warm_up=warm_up) as pool:
-        checkpoints = _train_together(plan, folder, pool, on_progress)
-        references = _references(plan, folder, pool)
+    domains, begun = plan.domains(factory, folder), {}
+    for key in domains:  # All are checked before any goes on, lest some run another problem.
+        if (directory := RunDirectory(run_path(folder, *key))).has_checkpoint():
+            with locked(directory.path):
+                stored = directory.load(repair=True)
+                domain = domains[key] = factory.domain(
+                    factory.stored_settings(stored.settings, directory.path)
+                )
+                begun[key] = training.reopen(directory, stored, domain, accept_changes)
+    with open_workers(compute, warm_up=next(iter(domains.values())).warm_up) as pool:
+        checkpoints = _train_together(domains, begun, folder, pool, on_progress)
+        references = _references(plan, domains, checkpoints, folder, pool)
     runs: dict[str, list[Run]] = {name: [] for name in plan.setups}
-    for (name, seed), checkpoint in checkpoints.items():
-        runs[name].append(training.publish(RunDirectory(run_path(folder, name, seed)), checkpoint))
+    for key, checkpoint in checkpoints.items():
+        directory = RunDirectory(run_path(folder, *key))
+        runs[key[0]].append(training.publish(directory, checkpoint, domains[key]))
     _write_summary(folder, runs, references)
     return Experiment(path=folder, runs=runs)
 
 
 def _train_together(
-    plan: Plan, folder: Path, pool: Pool, on_progress: training.Watcher | None
-) -> dict[tuple[str, int], Checkpoint]:
+    domains: dict[_Key, Domain],
+    begun: dict[_Key, Checkpoint],
+    folder: Path,
+    pool: Pool,
+    on_progress: training.Watcher | None,
+) -> dict[_Key, Checkpoint]:
     """Each run has a thread that only waits for the cluster, so their pauses fill each other."""
-    runs = plan.runs()
-    unfinished = set(runs)
+    unfinished = set(domains)
 
-    def train(key: tuple[str, int], settings: Settings) -> Checkpoint:
+    def train(key: _Key, domain: Domain) -> Checkpoint:
         directory = RunDirectory(run_path(folder, *key))
         with locked(directory.path):
-            if directory.has_checkpoint():
-                checkpoint = training.reopen(directory)
-            else:
-                checkpoint = training.begin(directory, *training.prepare(settings))
+            if (checkpoint := begun.pop(key, None)) is None:
+                domain.prepare()
+                checkpoint = training.begin(directory, domain)
             if checkpoint.ending is None:
-                scorer = Scorer(pool, lambda: min(len(unfinished), _MOST_AT_ONCE))
+                scorer = Scorer(pool, domain, lambda: min(len(unfinished), _MOST_AT_ONCE))
                 checkpoint = training.evolve(directory, checkpoint, scorer, on_progress)
         unfinished.discard(key)
         return checkpoint.model_copy(update={"parents": None, "search": None})
 
     with ThreadPoolExecutor(_MOST_AT_ONCE) as threads:
         try:
-            futures = {key: threads.submit(train, key, settings) for key, settings in runs.items()}
+            futures = {key: threads.submit(train, key, domain) for key, domain in domains.items()}
             for future in wait(futures.values(), return_when=FIRST_EXCEPTION).done:
                 future.result()
         except BaseException:
@@ -135,30 +156,30 @@ def _train_together(
     return {key: future.result() for key, future in futures.items()}
 
 
-def _references(plan: Plan, folder: Path, pool: Pool) -> dict[str, list[pd.DataFrame]]:
-    """Each fixed policy against insertion, on the scenarios of the first set-up's runs."""
+def _references(
+    plan: Plan,
+    domains: dict[_Key, Domain],
+    checkpoints: dict[_Key, Checkpoint],
+    folder: Path,
+    pool: Pool,
+) -> dict[str, list[pd.DataFrame]]:
+    """Each fixed policy against the baseline, on the instances of the first set-up's runs."""
     import pandas as pd
 
-    first = next(iter(plan.setups))
     curves: dict[str, list[pd.DataFrame]] = {name: [] for name in plan.references}
     for seed in plan.seeds if curves else ():
-        directory = RunDirectory(run_path(folder, first, seed))
-        checkpoint = directory.load()
-        settings = checkpoint.settings
-        scorer = training.with_days(Scorer(pool), directory, checkpoint)
-        draws = [generation_draws(settings, number) for number in range(settings.generations)]
+        key = next(iter(plan.setups)), seed
+        domain, scorer = domains[key], Scorer(pool, domains[key])
+        assert domain.baseline is not None
+        domain.reopen(run_path(folder, *key), checkpoints[key].problem)
+        domain.fit(scorer)
+        draws = [generation_draws(domain, number) for number in range(domain.settings.generations)]
         numbers = [number for number, some in enumerate(draws) for _ in some]
-        means = {}
-        for name in {"insertion", *curves}:
-            policy = load_policy(name)
-            rules = settings.rules.model_copy(
-                update={"lateness_weight": policy.rules.lateness_weight}
-            )
-            program = compile_tree(nodes(policy.heuristic))
-            scores = scorer.score([program], [draw for some in draws for draw in some], rules)
-            means[name] = pd.Series(costs(scores)[0]).groupby(numbers).mean()
-        for name, curve in curves.items():
-            relative = (means[name] / means["insertion"]).replace(0.0, math.nan)
+        candidates = list(map(compiled, [domain.baseline, *map(domain.named, curves)]))
+        scores = scorer.score(candidates, [draw for some in draws for draw in some])
+        baseline, *means = (pd.Series(row).groupby(numbers).mean() for row in costs(scores))
+        for mean, curve in zip(means, curves.values(), strict=True):
+            relative = (mean / baseline.where(baseline > 0)).replace(0.0, math.nan)
             curve.append(relative.rename_axis("generation").reset_index(name="relative_cost"))
     return curves
 
@@ -168,12 +189,13 @@ def _write_summary(
 ) -> None:
     from gphh.analysis.convergence import plot_experiment, save_figure
 
-    columns = ("setup", "seed", "size", "cost", "insertion_cost", "welch_p", "paired_p")
+    baseline = terms_of(next(iter(runs.values()))[0]).baseline or "baseline"
+    columns = ("setup", "seed", "size", "cost", f"{baseline}_cost", "welch_p", "paired_p")
     rows = [
         (
             name,
             run.settings.seed,
-            run.champion.heuristic.size,
+            run.champion.size,
             test.mean_a,
             test.mean_b,
             test.welch_p,

@@ -6,21 +6,22 @@ from typing import Any
 
 from pydantic import Field, field_validator
 
+from dataset_gen.faults import faults_of
 from gphh._support.errors import InputError
 from gphh._support.stored import read_stored, stored_text
 from gphh._support.toml import read_toml
 from gphh._support.validation import Model, merged, validate
-from gphh.evolve.settings import Settings, settings_from
-from gphh.fleet.builtin import builtin_policy
+from gphh.evolve.domain import Description, Domain, DomainFactory
+from gphh.evolve.migration import FIRST_PROBLEM
 
 PLAN_FILE = "experiment.json"
-_VERSION = 2  # Version 1 lacks only settings that have defaults.
+_VERSION = 3  # Earlier ones lack the problem, and settings that have defaults.
 _FOLDER_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,79}")
 
 
 class _Common(Model):
     seeds: list[int] = Field(min_length=1, max_length=1000)
-    references: list[str] = Field(default=[])  # Built-in heuristics that are drawn beside the runs.
+    references: list[str] = Field(default=[])  # Fixed policies that are drawn beside the runs.
 
     @field_validator("seeds")
     @classmethod
@@ -28,14 +29,6 @@ class _Common(Model):
         if len(set(seeds)) < len(seeds) or not all(0 <= seed < 2**63 for seed in seeds):
             raise ValueError("must be different whole numbers from 0")
         return seeds
-
-    @field_validator("references")
-    @classmethod
-    def _references_exist(cls, names: list[str]) -> list[str]:
-        for name in names:
-            if not name.startswith("insertion") or builtin_policy(name) is None:
-                raise ValueError(f"{name!r} is not a form of insertion, such as insertion-1:2")
-        return names
 
     @field_validator("setups", check_fields=False)
     @classmethod
@@ -56,29 +49,52 @@ class _Written(_Common):
 class Plan(_Common):
     """An experiment with every setting resolved."""
 
-    setups: dict[str, Settings] = Field(min_length=1)
+    problem: Description = Description.model_validate(FIRST_PROBLEM)
+    setups: dict[str, dict[str, Any]] = Field(min_length=1)
 
-    def runs(self) -> dict[tuple[str, int], Settings]:
+    @property
+    def runs(self) -> int:
+        return len(self.seeds) * len(self.setups)
+
+    def domains(self, factory: DomainFactory, source: object) -> dict[tuple[str, int], Domain]:
+        """One for each run, by set-up and seed."""
         return {
-            (name, seed): settings.model_copy(update={"seed": seed})
+            (name, seed): factory.domain(
+                factory.stored_settings(table | {"seed": seed}, source), source
+            )
             for seed in self.seeds
-            for name, settings in self.setups.items()
+            for name, table in self.setups.items()
         }
 
+    def essence(self, factory: DomainFactory, source: object) -> object:
+        """What is equal in two plans of one experiment, whichever release stored them."""
+        setups = {
+            name: factory.stored_settings(table, source) for name, table in self.setups.items()
+        }
+        return self.seeds, self.references, setups
 
-def read_experiment(path: Path) -> Plan:
-    written = validate(_Written, read_toml(path), path)
-    setups = {}
+
+def read_experiment(path: Path, factory: DomainFactory) -> Plan:
+    written, domains = validate(_Written, read_toml(path), path), {}
     for name, changes in written.setups.items():
         data, source = merged(written.settings, changes), f"{path}: set-up {name}"
         if "seed" in data:
             raise InputError(f"{source}: 'seed' would be ignored; list the seeds under 'seeds'")
-        setups[name] = settings_from(data, source)
-    return Plan(seeds=written.seeds, references=written.references, setups=setups)
+        domains[name] = factory.domain(factory.settings(data, source), source)
+    first = next(iter(domains.values()))
+    with faults_of(f"{path}: references"):
+        if list(map(first.named, written.references)) and first.baseline is None:
+            raise InputError("they are drawn relative to the baseline, and the problem has none")
+    return Plan(
+        seeds=written.seeds,
+        references=written.references,
+        problem=first.description,
+        setups={name: each.settings.model_dump(by_alias=True) for name, each in domains.items()},
+    )
 
 
 def plan_text(plan: Plan) -> str:
-    return stored_text("experiment", _VERSION, plan.model_dump(by_alias=True))
+    return stored_text("experiment", _VERSION, plan.model_dump())
 
 
 def read_plan(folder: Path) -> Plan:

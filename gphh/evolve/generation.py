@@ -2,22 +2,22 @@
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from pydantic import Field
 
 from gphh._support.validation import Model
-from gphh.evolve import breeding
-from gphh.evolve.sampling import Indices, sampling_for
+from gphh.evolve.breeding import Breeder, best_first
+from gphh.evolve.domain import Cutoff, Draws
+from gphh.evolve.individual import Candidate, compiled, size_of
+from gphh.evolve.sampling import Indices, Ranking, Sampling, sampling_for
 from gphh.evolve.schedule import generation_draws
-from gphh.evolve.scoring import PARTS, Scorer, Scores, mean_cost, with_size_pressure
-from gphh.evolve.settings import Settings
-from gphh.fleet.builtin import INSERTION
-from gphh.fleet.rules import Rules
-from gphh.trees.compiler import Program, compile_tree
-from gphh.trees.expression import MAX_SIZE, nodes
-
-BASELINE = compile_tree(nodes(INSERTION))
+from gphh.evolve.scores import Scores, known, mean_cost, part_field, with_size_pressure
+from gphh.evolve.scoring import Scorer
+from gphh.evolve.settings import SearchSettings
+from gphh.evolve.signature import Signature
+from gphh.evolve.space import SearchSpace
 
 
 class Population(Model):
@@ -28,19 +28,25 @@ class Population(Model):
 
 
 class Statistics(Model):
-    """A generation's row in `statistics.csv`. Costs are per order, and None if a run was cut."""
+    """A generation's row in `statistics.csv`. A cost is None if a simulation was cut."""
 
     generation: int
     simulations: int
     programs: int  # Distinct ones.
     baseline_cost: float | None
     best_cost: float | None
-    best_travel_time: float | None
-    best_tardiness: float | None
-    best_over_time: float | None
+    best_parts: dict[str, float | None] = Field(default={})
     relative_cost: float | None
     best_size: int
     mean_size: float
+
+    def row(self) -> dict[str, Any]:
+        """With a column for each part."""
+        row: dict[str, Any] = {}
+        for name, value in self:
+            is_parts = name == "best_parts"
+            row |= {f"best_{part}": value[part] for part in value} if is_parts else {name: value}
+        return row
 
 
 class Generation(NamedTuple):
@@ -52,54 +58,47 @@ class Generation(NamedTuple):
 class Brood(NamedTuple):
     genomes: list[str]
     sizes: list[int]
-    programs: list[Program]  # Without duplicates.
-    program_of: list[int]  # For each genome.
+    candidates: list[Candidate]  # Without duplicates.
+    candidate_of: list[int]  # For each genome.
 
 
-def run_generation(
-    settings: Settings, number: int, parents: Population | None, scorer: Scorer
-) -> Generation:
-    broods = scorer.pool.map(_breed, [(settings, number, parents)])
-    baseline = submit_baseline(settings, number, scorer)  # Meanwhile.
+def run_generation(number: int, parents: Population | None, scorer: Scorer) -> Generation:
+    domain = scorer.domain
+    broods = scorer.pool.map(_breed, [(domain.settings, domain.space, number, parents)])
+    baseline = scorer.submit_baseline(generation_draws(domain, number))  # Meanwhile.
     (brood,) = broods
-    return judge(settings, number, brood, baseline, scorer)
-
-
-def submit_baseline(settings: Settings, number: int, scorer: Scorer) -> Callable[[], Scores]:
-    draws = generation_draws(settings, number)
-    return scorer.submit([BASELINE], draws, baseline_rules(settings.rules))
+    return judge(number, brood, baseline, scorer)
 
 
 def judge(
-    settings: Settings, number: int, brood: Brood, baseline: Callable[[], Scores], scorer: Scorer
+    number: int, brood: Brood, baseline: Callable[[], Scores | None], scorer: Scorer
 ) -> Generation:
-    """Rank a brood on a generation's scenarios."""
-    draws, spent_before = generation_draws(settings, number), scorer.simulations
-    pressure, sizes = settings.breeding.size_pressure, np.full(len(brood.programs), MAX_SIZE)
-    np.minimum.at(sizes, brood.program_of, brood.sizes)
-
-    def trial(contenders: Indices, scenarios: slice) -> Scores:
-        programs = [brood.programs[index] for index in contenders]
-        scores = scorer.score(programs, draws[scenarios], settings.rules, settings.route_limit)
-        return with_size_pressure(scores, sizes[contenders], pressure)
-
-    ranking = sampling_for(settings, number).rank(trial, len(brood.programs), len(draws))
-    ranks = ranking.ranks[brood.program_of].tolist()
-    order = breeding.best_first(brood.genomes, ranks)
-    if pressure:  # Then the smaller of two trees for one program ranks higher.
+    """Rank a brood on a generation's instances."""
+    domain, spent_before = scorer.domain, scorer.simulations
+    draws = generation_draws(domain, number)
+    ranking = rank(brood, sampling_for(domain, number), draws, scorer)
+    ranks = ranking.ranks[brood.candidate_of].tolist()
+    order = best_first(brood.genomes, ranks)
+    if domain.settings.breeding.size_pressure:  # Then the smaller of two for one program is ahead.
         ranks = np.argsort(order).tolist()
-    best = order[0]
-    scores = ranking.finalists[brood.program_of[best]]
-    best_cost, baseline_cost = known(mean_cost(scores)), known(mean_cost(baseline()[0]))
-    parts = {f"best_{part}": best_cost and math.fsum(scores[part]) / len(draws) for part in PARTS}
+    best, yardstick = order[0], baseline()
+    scores = ranking.finalists[brood.candidate_of[best]]
+    best_cost = known(mean_cost(scores))
+    baseline_cost = None if yardstick is None else known(mean_cost(yardstick))
+    relative_cost = None
+    if best_cost is not None and baseline_cost is not None and baseline_cost > 0:
+        relative_cost = known(best_cost / baseline_cost)
     statistics = Statistics(
         generation=number,
         simulations=scorer.simulations - spent_before,
-        programs=len(brood.programs),
+        programs=len(brood.candidates),
         baseline_cost=baseline_cost,
         best_cost=best_cost,
-        **parts,
-        relative_cost=best_cost / baseline_cost if best_cost and baseline_cost else None,
+        best_parts={
+            part: None if best_cost is None else math.fsum(scores[part_field(part)]) / len(draws)
+            for part in domain.description.terms.parts
+        },
+        relative_cost=relative_cost,
         best_size=brood.sizes[best],
         mean_size=sum(brood.sizes) / len(brood.sizes),
     )
@@ -108,25 +107,34 @@ def judge(
     )
 
 
-def baseline_rules(rules: Rules) -> Rules:
-    """Insertion gets the rules of the run, so that only the heuristic differs, but no weights."""
-    return rules.model_copy(update={"lateness_weight": 1.0})
+def rank(
+    brood: Brood, sampling: Sampling, draws: Draws, scorer: Scorer, pressure: float | None = None
+) -> Ranking:
+    """The ranks of a brood's candidates, by default under the settings' size pressure."""
+    share = scorer.domain.settings.breeding.size_pressure if pressure is None else pressure
+    sizes = np.full(len(brood.candidates), max(brood.sizes))
+    np.minimum.at(sizes, brood.candidate_of, brood.sizes)
+
+    def trial(contenders: Indices, instances: slice) -> Scores:
+        some = [brood.candidates[index] for index in contenders]
+        scores = scorer.score(some, draws[instances], Cutoff.EARLY)
+        return with_size_pressure(scores, sizes[contenders], share)
+
+    return sampling.rank(trial, len(brood.candidates), len(draws))
 
 
-def known(cost: float) -> float | None:
-    """A cost as it is stored: None if a run was cut."""
-    return cost if math.isfinite(cost) else None
+def brood_of(genomes: list[str], signature: Signature) -> Brood:
+    each = {genome: compiled(signature.individual(genome)) for genome in dict.fromkeys(genomes)}
+    numbers = {candidate: index for index, candidate in enumerate(dict.fromkeys(each.values()))}
+    sizes = list(map(size_of, genomes))
+    return Brood(genomes, sizes, list(numbers), [numbers[each[genome]] for genome in genomes])
 
 
-def _breed(task: tuple[Settings, int, Population | None]) -> Brood:
-    settings, number, parents = task
+def _breed(task: tuple[SearchSettings, SearchSpace, int, Population | None]) -> Brood:
+    settings, space, number, parents = task
+    breeder = Breeder(settings, space)
     if parents is None:
-        return brood_of(breeding.first_generation(settings))
-    return brood_of(breeding.next_generation(settings, number, parents.genomes, parents.ranks))
-
-
-def brood_of(genomes: list[str]) -> Brood:
-    compiled = {genome: compile_tree(genome.split()) for genome in dict.fromkeys(genomes)}
-    numbers = {program: index for index, program in enumerate(dict.fromkeys(compiled.values()))}
-    sizes = list(map(breeding.size_of, genomes))
-    return Brood(genomes, sizes, list(numbers), [numbers[compiled[genome]] for genome in genomes])
+        return brood_of(breeder.first_generation(), space.signature)
+    return brood_of(
+        breeder.next_generation(number, parents.genomes, parents.ranks), space.signature
+    )

@@ -3,23 +3,20 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from gphh._support.validation import Model
 from gphh.evolve.archive import Entry
-from gphh.evolve.checkpoint import Checkpoint, Ending
-from gphh.evolve.settings import Settings
-from gphh.fleet.policy import Policy
-from gphh.fleet.training.days import caveat
-from gphh.trees.expression import parse
+from gphh.evolve.checkpoint import Checkpoint
+from gphh.evolve.settings import SearchSettings
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from gphh.analysis.inference import Comparison
+    from gphh.analysis.terms import CostTerms
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,19 +25,22 @@ class Run:
 
     Attributes:
         path: Its run directory.
-        champion: The best heuristic, with the rules that it was trained under.
+        settings: For the fleet, `Settings`. For another problem, those that any problem has.
+        champion: For the fleet, a `Policy` with the rules that it was trained under. For another
+            problem, an `Individual`.
         history: A row for each generation, as in `statistics.csv`.
-        test: The champion (a) against insertion (b) under those rules, in cost per order, on
-            scenarios that training never met. A mean is infinite if a simulation was cut short.
-        test_scenarios: How many those were.
+        test: The champion (a) against the baseline (b), on instances that training never met. For
+            the fleet that is insertion under the run's rules, in cost per order. A mean is
+            infinite if a simulation was cut short, and b's is NaN without a baseline.
+        test_scenarios: How many those instances were.
         archive: With `refinement.archive`, the `size`, validation `cost` and `heuristic` of each
-            tree that beat all smaller ones in training. The champion is the last row.
-        caveat: A warning if the user's days were too few for the test to show anything.
+            individual that beat all smaller ones in training. The champion is the last row.
+        caveat: A warning of what the champion or its test is worth, or nothing.
     """
 
     path: Path
-    settings: Settings
-    champion: Policy
+    settings: Any
+    champion: Any
     history: pd.DataFrame
     test: Comparison
     test_scenarios: int
@@ -48,28 +48,39 @@ class Run:
     caveat: str = ""
 
 
-def finished_run(path: Path, checkpoint: Checkpoint, ending: Ending) -> Run:
+def finished_run(
+    path: Path, checkpoint: Checkpoint, settings: SearchSettings, champion: object, terms: CostTerms
+) -> Run:
     from gphh.analysis.inference import compare_samples
 
-    heuristic = parse(ending.champion, f"{path}: champion")
-    samples = [
+    ending = checkpoint.ending
+    assert ending is not None
+    costs, baseline_costs = (
         [math.inf if cost is None else cost for cost in sample]
         for sample in (ending.costs, ending.baseline_costs)
-    ]
+    )
+    rows = [statistics.row() for statistics in checkpoint.history]
     return Run(
         path=path,
-        settings=checkpoint.settings,
-        champion=Policy(name=path.resolve().name, heuristic=heuristic, rules=ending.rules),
-        history=_frame(type(checkpoint.history[0]), checkpoint.history),
-        test=compare_samples(*samples),
-        test_scenarios=len(ending.costs),
-        archive=_frame(Entry, ending.front),
-        caveat=caveat(checkpoint.settings.days),
+        settings=settings,
+        champion=champion,
+        history=_frame(list(rows[0]), rows, terms),
+        test=compare_samples(costs, baseline_costs or [math.nan] * len(costs)),
+        test_scenarios=len(costs),
+        archive=_frame(list(Entry.model_fields), list(map(dict, ending.front)), terms),
     )
 
 
-def _frame(kind: type[Model], models: Sequence[Model]) -> pd.DataFrame:
+def _frame(columns: list[str], rows: Sequence[Mapping[str, Any]], terms: CostTerms) -> pd.DataFrame:
     import pandas as pd
 
-    rows = [{k: math.nan if v is None else v for k, v in dict(row).items()} for row in models]
-    return pd.DataFrame(rows, columns=list(kind.model_fields))
+    filled = [{k: math.nan if v is None else v for k, v in row.items()} for row in rows]
+    frame = pd.DataFrame(filled, columns=columns)
+    frame.attrs = dict(terms.model_dump().items())  # Plots take their words from here.
+    return frame
+
+
+def terms_of(run: Run) -> CostTerms:
+    from gphh.analysis.convergence import terms_in
+
+    return terms_in(run.history)

@@ -6,6 +6,7 @@ import platform
 from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 import tomli_w
 
@@ -13,10 +14,9 @@ from dataset_gen.files import write_atomic
 from gphh._support.csvfile import csv_text
 from gphh._support.errors import InputError, NewerFormatError
 from gphh._support.stored import stored_text
-from gphh._support.validation import Model
-from gphh.evolve.checkpoint import Checkpoint, Timing, checkpoint_text, read_checkpoint
-from gphh.evolve.run import Run
-from gphh.fleet.champion_file import CHAMPION_FILE, save_policy
+from gphh.evolve.champion_file import CHAMPION_FILE
+from gphh.evolve.checkpoint import Checkpoint, checkpoint_text, read_checkpoint
+from gphh.evolve.run import Run, terms_of
 
 _LOG = logging.getLogger("gphh")
 _PACKAGES = ("gphh", "numba", "numpy", "deap", "distributed")
@@ -25,7 +25,6 @@ _PACKAGES = ("gphh", "numba", "numpy", "deap", "distributed")
 class RunDirectory:
     def __init__(self, path: Path) -> None:
         self.path = path
-        self.days = path / "days"
         self._latest = path / "checkpoint.json"
         self._previous = path / "checkpoint.previous.json"
 
@@ -65,24 +64,23 @@ class RunDirectory:
         draft.replace(self._latest)
 
     def write_settings(self, checkpoint: Checkpoint) -> None:
-        settings = checkpoint.settings.model_dump(by_alias=True)
-        write_atomic(self.path / "settings.toml", tomli_w.dumps(settings))
+        write_atomic(self.path / "settings.toml", tomli_w.dumps(checkpoint.settings))
         versions = {name: version(name) for name in _PACKAGES}
         versions |= {"python": platform.python_version(), "fingerprint": checkpoint.fingerprint}
         write_atomic(self.path / "versions.json", stored_text("versions", 1, versions))
 
     def write_tables(self, checkpoint: Checkpoint) -> None:
-        self._write_table("statistics.csv", type(checkpoint.history[0]), checkpoint.history)
-        self._write_table("timing.csv", Timing, checkpoint.timings)
+        self._write_table("statistics.csv", [each.row() for each in checkpoint.history])
+        self._write_table("timing.csv", list(map(dict, checkpoint.timings)))
 
-    def write_results(self, run: Run) -> None:
+    def write_results(self, run: Run, champion_text: str) -> None:
         from gphh.analysis.convergence import plot_archive, plot_convergence, save_figure
 
-        save_policy(run.champion, self.path / CHAMPION_FILE)
+        write_atomic(self.path / CHAMPION_FILE, champion_text)
         figures = {
             "scenarios": run.test_scenarios,
             "champion": run.test.mean_a,
-            "insertion": run.test.mean_b,
+            terms_of(run).baseline or "baseline": run.test.mean_b,
             "welch_p": run.test.welch_p,
             "paired_p": run.test.paired_p,
         }
@@ -94,6 +92,5 @@ class RunDirectory:
             write_atomic(self.path / "archive.csv", csv_text(list(run.archive.columns), rows))
             save_figure(plot_archive(run.archive), self.path / "archive.png")
 
-    def _write_table(self, name: str, kind: type[Model], rows: Sequence[Model]) -> None:
-        text = csv_text(list(kind.model_fields), (vars(row).values() for row in rows))
-        write_atomic(self.path / name, text)
+    def _write_table(self, name: str, rows: Sequence[dict[str, Any]]) -> None:
+        write_atomic(self.path / name, csv_text(list(rows[0]), (row.values() for row in rows)))

@@ -8,9 +8,10 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from gphh.evolve.schedule import effort_factor, whole_blocks
-from gphh.evolve.scoring import CUT, Scores
-from gphh.evolve.settings import Racing, Settings
+from gphh.evolve.domain import Domain
+from gphh.evolve.schedule import effort_factor
+from gphh.evolve.scores import CUT, Scores
+from gphh.evolve.settings import Racing
 
 Indices = NDArray[np.intp]
 
@@ -99,11 +100,12 @@ class Race:
         return order[keep]
 
 
-def sampling_for(settings: Settings, generation: int) -> Sampling:
+def sampling_for(domain: Domain, generation: int) -> Sampling:
+    settings = domain.settings
     if settings.sampling == "full":
         return Full()
     first_round = settings.racing.first_round * effort_factor(settings, generation)
-    return Race(settings.racing, whole_blocks(settings, first_round))
+    return Race(settings.racing, domain.whole_blocks(first_round))
 
 
 def _means(scores: Scores) -> NDArray[np.float64]:
@@ -113,14 +115,15 @@ def _means(scores: Scores) -> NDArray[np.float64]:
 
 
 def _stand_ins(scores: Scores) -> Indices:
-    """For each contender, who runs for it: the best of all that drove exactly as far as it did.
+    """For each contender, who runs for it: the best of all that behaved exactly as it did.
 
-    A single other award changes a day's travel time, so these decided everything alike. Late in a
-    run they are many, and would take the places of those that try something new.
+    Late in a run they are many, and would take the places of those that try something new.
     """
+    if "behaviour" not in (scores.dtype.names or ()):
+        return np.arange(len(scores))
     order = np.argsort(_means(scores), kind="stable")
-    days = scores["travel_time"][order]
-    _, first, group = np.unique(days, axis=0, return_index=True, return_inverse=True)
+    behaviours = scores["behaviour"][order]
+    _, first, group = np.unique(behaviours, axis=0, return_index=True, return_inverse=True)
     stand_ins: Indices = order[first[group.ravel()]][np.argsort(order)]
     return stand_ins
 

@@ -5,36 +5,30 @@ from functools import lru_cache
 from typing import Any, cast
 
 import numpy as np
-from numpy.typing import NDArray
 
 from gphh._support.validation import Model
-from gphh.evolve import breeding
-from gphh.evolve.generation import (
-    BASELINE,
-    Generation,
-    Population,
-    Statistics,
-    baseline_rules,
-    brood_of,
-    judge,
-    submit_baseline,
-)
+from gphh.evolve.breeding import Breeder
+from gphh.evolve.domain import Cutoff, Domain
+from gphh.evolve.generation import Generation, Population, Statistics, brood_of, judge
+from gphh.evolve.individual import compiled, size_of
 from gphh.evolve.sampling import sampling_for
 from gphh.evolve.schedule import generation_draws, sample_draws
-from gphh.evolve.scoring import CUT, PARTS, Scorer, Scores
-from gphh.evolve.settings import Settings
+from gphh.evolve.scores import CUT, Floats, Scores, raised
+from gphh.evolve.scoring import Scorer
+from gphh.evolve.settings import SearchSettings
 from gphh.methods.resampling import Genitor, Resampling, Snapshot
 from gphh.methods.resampling.settings import TAKE_SAMPLES, PolicyName
-from gphh.trees.compiler import compile_tree
 
-_WORST = 10.0  # No finished run counts as more than this many times insertion's cost.
+_WORST = 10.0  # No finished run counts as more than this many times the baseline's cost.
+_SCALE_SAMPLE = 20
 
 
 class Search(Model):
     """GENITOR between two slices."""
 
     members: Snapshot[str]
-    simulations: int  # Of all slices so far, with insertion's.
+    simulations: int  # Of all slices so far, with the baseline's.
+    scale: float = 1.0  # See `scaled_costs`.
 
 
 class SteadyStatistics(Statistics):
@@ -46,25 +40,23 @@ class SteadyStatistics(Statistics):
     wastefulness: float
 
 
-def run_slice(
-    settings: Settings, number: int, search: Search | None, scorer: Scorer
-) -> tuple[Generation, Search]:
-    """Search until this slice is spent. Then the answer meets new scenarios, for the statistics.
+def run_slice(number: int, search: Search | None, scorer: Scorer) -> tuple[Generation, Search]:
+    """Search until this slice is spent. Then the answer meets new instances, for the statistics.
 
     After the last slice, other members race it there for the place of champion.
     """
-    before = scorer.simulations
-    genitor, search = _advance(settings, number, search, scorer)
+    domain, settings, before = scorer.domain, scorer.domain.settings, scorer.simulations
+    genitor, search = _advance(number, search, scorer)
     answer, members = genitor.answer(), search.members
     contenders = [answer.genome]
     if number == settings.generations - 1:
         contenders += _rivals(members, settings.racing.finalists)
-    baseline = submit_baseline(settings, number, scorer)
-    judged = judge(settings, number, brood_of(contenders), baseline, scorer)
-    brood = brood_of(members.genomes)
+    baseline = scorer.submit_baseline(generation_draws(domain, number))
+    judged = judge(number, brood_of(contenders, domain.space.signature), baseline, scorer)
+    brood = brood_of(members.genomes, domain.space.signature)
     of_all: dict[str, Any] = {
         "simulations": scorer.simulations - before,
-        "programs": len(brood.programs),
+        "programs": len(brood.candidates),
         "mean_size": sum(brood.sizes) / len(brood.sizes),
     }
     statistics = SteadyStatistics(
@@ -80,23 +72,24 @@ def run_slice(
     return Generation(population, judged.best, statistics), search
 
 
-def most_steady_simulations(settings: Settings) -> int:
+def most_steady_simulations(domain: Domain) -> int:
     """An upper bound: the slices, the step that may overrun them, and the trials after each."""
+    settings = domain.settings
     last = settings.generations - 1
-    final = sampling_for(settings, last).most_simulations(
-        1 + 2 * settings.racing.finalists, len(generation_draws(settings, last))
+    final = sampling_for(domain, last).most_simulations(
+        1 + 2 * settings.racing.finalists, len(generation_draws(domain, last))
     )
     search = settings.generations * _slice(settings) + 4 * settings.resampling.reliability
-    return search + last * len(generation_draws(settings, 0)) + final
+    return search + last * len(generation_draws(domain, 0)) + final
 
 
-def relative_costs(scores: Scores, baseline: Scores) -> NDArray[np.float64]:
-    """Each cost over insertion's on its scenario. A run that is cut gets more than any that is not.
+def relative_costs(scores: Scores, baseline: Scores) -> Floats:
+    """Each cost over the baseline's on its instance. A cut run gets more than any that finishes.
 
-    Where insertion itself is cut, a run that is cut too gets 1 to 2, as one that is about as good.
+    Where the baseline is cut, a run that is cut too gets 1 to 2, as one that is about as good.
     One that finishes gets less than 1, the less the cheaper it is.
     """
-    cost, yardstick = scores["score"], sum(baseline[part] for part in PARTS)
+    cost, yardstick = scores["score"], baseline["cost"]
     lateness = cost / CUT  # Of a cut: from 1 for the latest to 2 for the earliest.
     with np.errstate(divide="ignore", invalid="ignore"):
         ratio = np.where(cost == yardstick, 1.0, np.minimum(cost / yardstick, _WORST))
@@ -105,42 +98,75 @@ def relative_costs(scores: Scores, baseline: Scores) -> NDArray[np.float64]:
     return np.where(baseline["score"] < CUT, usual, without_baseline)
 
 
-class _Trees:
-    """The fleet as GENITOR sees it."""
+def scaled_costs(scores: Scores, baseline: Scores | None, scale: float) -> Floats:
+    """For costs of any sign: 1 plus the excess over the baseline's, in units of `scale`."""
+    cost = scores["score"]
+    yardstick = 0.0 if baseline is None else np.where(baseline["score"] < CUT, baseline["score"], 0)
+    excess = np.clip(1 + (cost - yardstick) / scale, -_WORST, _WORST)
+    return np.asarray(np.where(cost < CUT, excess, _WORST * cost / CUT))
 
-    def __init__(self, settings: Settings, scorer: Scorer, created: int) -> None:
-        self._settings, self._scorer, self._mating = settings, scorer, breeding.Mating(settings)
+
+class _Individuals:
+    """The problem as GENITOR sees it."""
+
+    def __init__(self, scorer: Scorer, created: int, scale: float) -> None:
+        domain, self._scorer, self._scale = scorer.domain, scorer, scale
+        self._breeder = Breeder(domain.settings, domain.space)
         self._firsts = self._first_generation(created)
-        self._program = lru_cache(settings.population)(lambda genome: compile_tree(genome.split()))
+        self._candidate = lru_cache(domain.settings.population)(
+            lambda genome: compiled(domain.space.signature.individual(genome))
+        )
 
     def create(self, rng: np.random.Generator) -> str:
         return next(self._firsts)
 
     def breed(self, mother: str, father: str, rng: np.random.Generator) -> str:
-        return self._mating.child(mother, father, int(rng.integers(2**62)))
+        return self._breeder.child(int(rng.integers(2**62)), mother, father)
 
     def sample(self, genomes: Sequence[str], count: int, rng: np.random.Generator) -> list[float]:
-        """All meet the same new scenarios, and so share insertion's simulations."""
-        settings, draws = self._settings, sample_draws(self._settings, count, rng)
-        programs = list(map(self._program, genomes))
-        rows = {program: row for row, program in enumerate(dict.fromkeys(programs))}
-        baseline = self._scorer.submit([BASELINE], draws, baseline_rules(settings.rules))
-        scores = self._scorer.score(list(rows), draws, settings.rules, settings.route_limit)
-        means = np.ascontiguousarray(relative_costs(scores, baseline())).mean(axis=1).tolist()
-        return [
-            means[rows[program]] * (1 + settings.breeding.size_pressure * breeding.size_of(genome))
-            for genome, program in zip(genomes, programs, strict=True)
-        ]
+        """All meet the same new instances, and so share the baseline's simulations."""
+        domain = self._scorer.domain
+        draws, candidates = sample_draws(domain, count, rng), list(map(self._candidate, genomes))
+        rows = {candidate: row for row, candidate in enumerate(dict.fromkeys(candidates))}
+        wait = self._scorer.submit_baseline(draws)
+        scores, baseline = self._scorer.score(list(rows), draws, Cutoff.EARLY), wait()
+        if domain.by_ratio and baseline is not None:
+            samples = relative_costs(scores, baseline)
+        else:
+            samples = scaled_costs(scores, baseline, self._scale)
+        means = np.ascontiguousarray(samples).mean(axis=1)[[rows[each] for each in candidates]]
+        pressure = domain.settings.breeding.size_pressure
+        return list(map(float, raised(means, [pressure * size_of(genome) for genome in genomes])))
 
     def _first_generation(self, created: int) -> Iterator[str]:
-        yield from breeding.first_generation(self._settings)[created:]  # Made only if needed.
+        yield from self._breeder.first_generation()[created:]  # Made only if needed.
 
 
-def _advance(
-    settings: Settings, number: int, search: Search | None, scorer: Scorer
-) -> tuple[Genitor[str], Search]:
-    members, spent = (search.members, search.simulations) if search else (None, 0)
-    trees = _Trees(settings, scorer, len(members.genomes) if members else 0)
+def _usual_cost(scorer: Scorer) -> float:
+    """The size of the baseline's costs or, where those say nothing, of random individuals'."""
+    domain = scorer.domain
+    draws = generation_draws(domain, 0)[:_SCALE_SAMPLE]
+    scores = scorer.submit_baseline(draws)()
+    if scores is None or not (sizes := _sizes(scores)).size:
+        genomes = Breeder(domain.settings, domain.space).first_generation()[:_SCALE_SAMPLE]
+        candidates = brood_of(genomes, domain.space.signature).candidates
+        sizes = _sizes(scorer.score(candidates, draws[:1], Cutoff.EARLY))
+    return float(np.median(sizes)) if sizes.size else 1.0
+
+
+def _sizes(scores: Scores) -> Floats:
+    score = scores["score"]
+    return np.asarray(np.abs(score[(score < CUT) & (score != 0)]))
+
+
+def _advance(number: int, search: Search | None, scorer: Scorer) -> tuple[Genitor[str], Search]:
+    settings, before = scorer.domain.settings, scorer.simulations
+    if search:
+        members, spent, scale = search.members, search.simulations, search.scale
+    else:
+        members, scale = None, 1.0 if scorer.domain.by_ratio else _usual_cost(scorer)
+        spent = min(scorer.simulations - before, _slice(settings) - 1)
+    trees = _Individuals(scorer, len(members.genomes) if members else 0, scale)
     genitor = Genitor(trees, _method(settings), members)
     rng = np.random.default_rng([settings.seed, number])
     end, budget = (number + 1) * _slice(settings), settings.generations * _slice(settings)
@@ -149,15 +175,15 @@ def _advance(
         genitor.step(rng, spent / budget, end - spent)
         spent += scorer.simulations - before
     members = Snapshot[str](**dict(genitor.snapshot()))  # Older pydantic wants just this type.
-    return genitor, Search(members=members, simulations=spent)
+    return genitor, Search(members=members, simulations=spent, scale=scale)
 
 
-def _slice(settings: Settings) -> int:
+def _slice(settings: SearchSettings) -> int:
     """By default about what racing spends on a generation."""
     return settings.resampling.simulations or 10 * settings.population
 
 
-def _method(settings: Settings) -> Resampling:
+def _method(settings: SearchSettings) -> Resampling:
     wanted = settings.resampling
     samples = wanted.samples if settings.sampling in TAKE_SAMPLES else 0
     return Resampling(

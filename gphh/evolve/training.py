@@ -2,33 +2,27 @@
 
 import logging
 import math
-import os
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
-from dataset_gen import generate
 from gphh._support.errors import InputError
 from gphh._support.fingerprint import fingerprint
 from gphh._support.locking import is_vacant, locked
-from gphh._support.validation import validate
 from gphh.compute import Compute
 from gphh.compute.workers import open_workers
 from gphh.evolve.archive import extend_archive
-from gphh.evolve.breeding import heuristic_from
+from gphh.evolve.changes import require_same_problem
 from gphh.evolve.checkpoint import Checkpoint, Timing
+from gphh.evolve.domain import Domain, DomainFactory
 from gphh.evolve.ending import conclude
 from gphh.evolve.generation import Generation, run_generation
-from gphh.evolve.run import Run, finished_run
+from gphh.evolve.run import Run
 from gphh.evolve.run_directory import RunDirectory
-from gphh.evolve.schedule import draws, real_days
 from gphh.evolve.scoring import Scorer
-from gphh.evolve.settings import Settings
+from gphh.evolve.settings import SearchSettings
 from gphh.evolve.steady_state import run_slice
-from gphh.fleet.simulation import warm_up
-from gphh.fleet.training.cuts import fitted_to
-from gphh.fleet.training.days import DaySet, caveat, split_days, stored_days
 
 _LOG = logging.getLogger("gphh")
 
@@ -40,7 +34,10 @@ class Progress:
     Attributes:
         path: The run directory.
         done: The generations that are finished, of `generations`.
-        relative_cost: The best individual's cost over insertion's; NaN if either was cut short.
+        relative_cost: The best individual's cost over the baseline's. NaN if either was cut
+            short, or the baseline has no positive cost.
+        best_cost: The best individual's; NaN if it was cut short.
+        baseline: What the problem calls its baseline.
     """
 
     path: Path
@@ -48,118 +45,92 @@ class Progress:
     generations: int
     relative_cost: float
     simulations_a_second: float
+    best_cost: float = math.nan
+    baseline: str = "insertion"
 
 
 Watcher = Callable[[Progress], None]
 
 
-def train(
-    settings: Settings,
-    out: str | os.PathLike[str],
-    *,
-    compute: Compute | None = None,
-    on_progress: Watcher | None = None,
-) -> Run:
-    """Evolve a champion, test it against insertion, and keep all in the new run directory `out`."""
-    directory = RunDirectory(Path(out))
-    settings, days = prepare(settings)
+def train(domain: Domain, out: Path, compute: Compute | None, on_progress: Watcher | None) -> Run:
+    directory = RunDirectory(out)
     _require_vacant(directory)
+    domain.prepare()
     with locked(directory.path):
         _require_vacant(directory)  # Another process may have come and gone meanwhile.
-        return _finish(directory, begin(directory, settings, days), compute, on_progress)
+        return _finish(directory, begin(directory, domain), domain, compute, on_progress)
 
 
 def resume(
-    run: str | os.PathLike[str],
-    *,
-    generations: int | None = None,
-    compute: Compute | None = None,
-    on_progress: Watcher | None = None,
+    path: Path,
+    factory_for: Callable[[Checkpoint], DomainFactory],
+    generations: int | None,
+    accept_changes: bool,
+    compute: Compute | None,
+    on_progress: Watcher | None,
 ) -> Run:
-    """Go on from a run's checkpoint, to the result that it would have had undisturbed.
-
-    `generations` sets a new total, for a finished run too.
-    """
-    directory = RunDirectory(Path(run))
+    directory = RunDirectory(path)
     directory.require_checkpoint()
     with locked(directory.path):
-        checkpoint = reopen(directory)
-        if generations is not None and generations != checkpoint.settings.generations:
-            checkpoint = _with_generations(checkpoint, generations, directory.path)
+        checkpoint = directory.load(repair=True)
+        factory = factory_for(checkpoint)
+        settings = factory.stored_settings(checkpoint.settings, path)
+        if is_longer := generations not in (None, settings.generations):
+            table = checkpoint.settings | {"generations": generations}
+            settings = factory.stored_settings(table, path)
+            checkpoint = _with_generations(checkpoint, settings, path)
+        domain = factory.domain(settings, path)
+        checkpoint = reopen(directory, checkpoint, domain, accept_changes)
+        if is_longer:
             directory.save(checkpoint)
-        return _finish(directory, checkpoint, compute, on_progress)
+        return _finish(directory, checkpoint, domain, compute, on_progress)
 
 
-def load_run(run: str | os.PathLike[str]) -> Run:
-    """Read a finished run's directory."""
-    directory = RunDirectory(Path(run))
-    checkpoint = directory.load()
-    if checkpoint.ending is None:
-        raise InputError(f"{run}: this run is not finished; go on with `gphh resume`")
-    return finished_run(directory.path, checkpoint, checkpoint.ending)
-
-
-def prepare(settings: Settings) -> tuple[Settings, DaySet | None]:
-    """Read and split the user's days, or try the classes, so that a fault shows before a write."""
-    for scenario_class in () if settings.days.path else settings.scenario_classes:
-        generate(scenario_class, settings.seed, stream="training")
-    return split_days(settings)
-
-
-def begin(directory: RunDirectory, settings: Settings, days: DaySet | None) -> Checkpoint:
+def begin(directory: RunDirectory, domain: Domain) -> Checkpoint:
+    """The domain must be prepared."""
     checkpoint = Checkpoint(
-        settings=settings,
+        problem=domain.description,
+        settings=domain.settings.model_dump(by_alias=True),
         fingerprint=fingerprint(),
-        days_digest=days.digest() if days else "",
         history=[],
         timings=[],
     )
     directory.save(checkpoint)
-    if days:
-        days.write(directory.days)
-        counts = (len(days.days[stream]) for stream in ("training", "validation", "test"))
-        _LOG.info("Days: %d for training, %d for validation and %d for the test.", *counts)
-        if warning := caveat(settings.days):
-            _LOG.warning("%s", warning)
+    domain.begin(directory.path)
     return checkpoint
 
 
-def with_days(scorer: Scorer, directory: RunDirectory, checkpoint: Checkpoint) -> Scorer:
-    """A scorer that knows the run's own days, and whose cuts suit them."""
-    settings = checkpoint.settings
-    if not settings.days.path:
-        return scorer
-    scorer = replace(scorer, days=stored_days(directory.days, settings, checkpoint.days_digest))
-    trial = [
-        draw
-        for stream in ("training", "validation")
-        for draw in draws(settings, stream, 0, max(real_days(settings, stream), settings.scenarios))
-    ]
-    return fitted_to(trial, scorer, settings.rules, settings.route_limit)
-
-
-def reopen(directory: RunDirectory) -> Checkpoint:
-    checkpoint = directory.load(repair=True)
-    if checkpoint.ending is None and checkpoint.fingerprint != fingerprint():
+def reopen(
+    directory: RunDirectory, checkpoint: Checkpoint, domain: Domain, accept_changes: bool
+) -> Checkpoint:
+    if checkpoint.ending is not None:
+        return checkpoint
+    if checkpoint.fingerprint != fingerprint():
         _LOG.warning("%s was begun by another version of gphh; this one goes on.", directory.path)
-    return checkpoint
+    domain.reopen(directory.path, checkpoint.problem)
+    require_same_problem(checkpoint.problem, domain.description, directory.path, accept_changes)
+    settings = domain.settings.model_dump(by_alias=True)
+    changes = {"problem": domain.description, "settings": settings, "fingerprint": fingerprint()}
+    return checkpoint.model_copy(update=changes)
 
 
 def evolve(
     directory: RunDirectory, checkpoint: Checkpoint, scorer: Scorer, on_progress: Watcher | None
 ) -> Checkpoint:
     """Run the generations that are left, with a checkpoint after each."""
-    settings, scorer = checkpoint.settings, with_days(scorer, directory, checkpoint)
-    checkpoint = checkpoint.model_copy(update={"fingerprint": fingerprint()})
+    domain, settings = scorer.domain, scorer.domain.settings
+    domain.fit(scorer)
     directory.write_settings(checkpoint)
     began = time.perf_counter()
     for number in range(len(checkpoint.history), settings.generations):
         kernel_before = scorer.kernel_seconds
         generation, carried = _generation(checkpoint, number, scorer)
-        changes: dict[str, object] = {"history": [*checkpoint.history, generation.statistics]}
-        archive = extend_archive(checkpoint.archive, generation.population, settings, scorer)
+        statistics = generation.statistics
+        changes: dict[str, object] = {"history": [*checkpoint.history, statistics]}
+        archive = extend_archive(checkpoint.archive, generation.population, scorer)
         if number == settings.generations - 1:
-            changes["ending"] = conclude(heuristic_from(generation.best), archive, settings, scorer)
+            winner = domain.space.signature.individual(generation.best)
+            changes["ending"] = conclude(winner, archive, scorer)
         else:
             changes |= carried | {"archive": archive}
         now = time.perf_counter()
@@ -177,19 +148,23 @@ def evolve(
                     path=directory.path,
                     done=number + 1,
                     generations=settings.generations,
-                    relative_cost=generation.statistics.relative_cost or math.nan,
-                    simulations_a_second=generation.statistics.simulations / seconds,
+                    relative_cost=_or_nan(statistics.relative_cost),
+                    simulations_a_second=statistics.simulations / seconds,
+                    best_cost=_or_nan(statistics.best_cost),
+                    baseline=domain.description.terms.baseline,
                 )
             )
+    if scorer.faults:
+        counts = f"{scorer.faults:,} of {scorer.simulations:,}"
+        _LOG.warning("%s failed in %s simulations.", domain.description.name, counts)
     return checkpoint
 
 
-def publish(directory: RunDirectory, checkpoint: Checkpoint) -> Run:
+def publish(directory: RunDirectory, checkpoint: Checkpoint, domain: Domain) -> Run:
     """Write the files of a finished run."""
-    assert checkpoint.ending is not None
-    run = finished_run(directory.path, checkpoint, checkpoint.ending)
+    run, champion_text = domain.finished(directory.path, checkpoint)
     directory.write_tables(checkpoint)
-    directory.write_results(run)
+    directory.write_results(run, champion_text)
     return run
 
 
@@ -197,23 +172,24 @@ def _generation(
     checkpoint: Checkpoint, number: int, scorer: Scorer
 ) -> tuple[Generation, dict[str, object]]:
     """A generation, and what the checkpoint must keep for the next."""
-    if checkpoint.settings.is_steady:
-        generation, search = run_slice(checkpoint.settings, number, checkpoint.search, scorer)
+    if scorer.domain.settings.is_steady:
+        generation, search = run_slice(number, checkpoint.search, scorer)
         return generation, {"search": search}
-    generation = run_generation(checkpoint.settings, number, checkpoint.parents, scorer)
+    generation = run_generation(number, checkpoint.parents, scorer)
     return generation, {"parents": generation.population}
 
 
 def _finish(
     directory: RunDirectory,
     checkpoint: Checkpoint,
+    domain: Domain,
     compute: Compute | None,
     on_progress: Watcher | None,
 ) -> Run:
     if checkpoint.ending is None:
-        with open_workers(compute, warm_up=warm_up) as pool:
-            checkpoint = evolve(directory, checkpoint, Scorer(pool), on_progress)
-    return publish(directory, checkpoint)
+        with open_workers(compute, warm_up=domain.warm_up) as pool:
+            checkpoint = evolve(directory, checkpoint, Scorer(pool, domain), on_progress)
+    return publish(directory, checkpoint, domain)
 
 
 def _require_vacant(directory: RunDirectory) -> None:
@@ -222,16 +198,17 @@ def _require_vacant(directory: RunDirectory) -> None:
         raise InputError(f"{directory.path}: already exists; choose another folder{hint}")
 
 
-def _with_generations(checkpoint: Checkpoint, generations: int, path: Path) -> Checkpoint:
-    changed = checkpoint.settings.model_dump() | {"generations": generations}
-    settings = validate(Settings, changed, path)
+def _with_generations(checkpoint: Checkpoint, settings: SearchSettings, path: Path) -> Checkpoint:
     done = len(checkpoint.history)
-    if generations <= done:
+    if settings.generations <= done:
         raise InputError(f"{path}: {done} generations are done; ask for a total of more than that")
     kept = done - (checkpoint.ending is not None)
     if settings.sampling == "incremental" and kept:
         _LOG.warning("Incremental sampling rises over the whole of a run, so this one starts anew.")
         checkpoint, kept = checkpoint.model_copy(update={"search": None, "archive": []}), 0
     history, timings = checkpoint.history[:kept], checkpoint.timings[:kept]
-    changes = {"settings": settings, "history": history, "timings": timings, "ending": None}
-    return checkpoint.model_copy(update=changes)
+    return checkpoint.model_copy(update={"history": history, "timings": timings, "ending": None})
+
+
+def _or_nan(cost: float | None) -> float:
+    return math.nan if cost is None else cost

@@ -1,6 +1,7 @@
 """The bridge from scenarios and programs to the compiled kernel."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -13,20 +14,13 @@ from gphh.fleet.kernel import world as layout
 from gphh.fleet.kernel.auction import TICK
 from gphh.fleet.kernel.day import simulate_programs
 from gphh.fleet.kernel.insertion import POSITIONS
-from gphh.fleet.kernel.interpreter import BIDDERS
 from gphh.fleet.kernel.world import World
-from gphh.fleet.records import Fleet
+from gphh.fleet.own_terminals import OwnTerminal
+from gphh.fleet.records import VehicleKinds
 from gphh.fleet.rules import Rules
-from gphh.trees.compiler import FIRST_CONSTANT, Library
+from gphh.trees.compiler import Library, registers_for
 
 _NO_MATRIX = np.zeros((0, 0))
-
-
-def run_programs(
-    library: Library, scenario: Scenario, rules: Rules, conditions: Conditions = DEFAULT
-) -> NDArray[Any]:
-    """Simulate one scenario with each program. Returns an OUTCOME record for each."""
-    return run_world(build_world(library, scenario, rules, conditions), library)
 
 
 def run_world(world: World, library: Library) -> NDArray[Any]:
@@ -42,17 +36,20 @@ def build_world(
     conditions: Conditions = DEFAULT,
     *,
     events: int = 0,
+    terminals: Sequence[OwnTerminal] = (),
 ) -> World:
     """The kernel's arrays for a scenario, with room for a trace of `events` events."""
     orders = np.zeros(len(scenario.orders), layout.ORDER)
     announced = np.array([order.announce for order in scenario.orders], np.float64)
     orders["auction_at"] = np.ceil(announced / TICK) * TICK
 
-    fleet = Fleet(scenario)
+    fleet = VehicleKinds(scenario)
     matrix = _NO_MATRIX if fleet.matrix is None else fleet.matrix.times.view()
     matrix.flags.writeable = False  # Or Numba would compile for both kinds.
+    setup = _setup(scenario, fleet, rules, conditions)
+    set_hooks(setup, terminals)
     return World(
-        setup=_setup(scenario, fleet, rules, conditions),
+        setup=setup,
         progress=np.zeros(1, layout.PROGRESS)[0],
         stops=_joined(fleet.order_stops(scenario.orders, rules), fleet.own_stops()),
         orders=orders,
@@ -75,13 +72,21 @@ def route_width(orders: int) -> int:
     return 2 * orders + 2 + POSITIONS
 
 
-def registers_for(library: Library) -> NDArray[np.float64]:
-    """They start on a cache line, so that no vector load straddles two."""
-    headers = library.headers
-    rows = FIRST_CONSTANT + (headers["constants"] + headers["operations"]).max(initial=0)
-    memory = np.zeros(rows * BIDDERS + 8)
-    start = -memory.ctypes.data % 64 // 8
-    return memory[start : start + rows * BIDDERS].reshape(rows, BIDDERS)
+def set_hooks(setup: Any, terminals: Sequence[OwnTerminal]) -> None:
+    if terminals:
+        from gphh.fleet.terminal_hooks import hook_address
+
+        setup["hooks"][: len(terminals)] = list(map(hook_address, terminals))
+
+
+def require_sound_hooks(
+    outcome: Any, terminals: Sequence[OwnTerminal], policy: object, scenario: str
+) -> None:
+    """Raise what made one of the user's terminals end a simulation."""
+    if outcome["failed_hook"]:
+        from gphh.fleet.terminal_hooks import hook_fault
+
+        raise hook_fault(terminals, int(outcome["failed_hook"]), str(policy), scenario)
 
 
 def set_rules(setup: Any, rules: Rules) -> None:
@@ -92,7 +97,7 @@ def set_rules(setup: Any, rules: Rules) -> None:
     setup["sweep_every"] = round(rules.offer_every * MINUTE) or np.inf
 
 
-def _setup(scenario: Scenario, fleet: Fleet, rules: Rules, conditions: Conditions) -> Any:
+def _setup(scenario: Scenario, fleet: VehicleKinds, rules: Rules, conditions: Conditions) -> Any:
     setup = np.zeros(1, layout.SETUP)[0]
     set_rules(setup, rules)
     setup["pace"], setup["vehicles"] = HOUR / scenario.speed, scenario.vehicles
@@ -108,7 +113,7 @@ def _setup(scenario: Scenario, fleet: Fleet, rules: Rules, conditions: Condition
     return setup
 
 
-def _time_limit(scenario: Scenario, fleet: Fleet, conditions: Conditions) -> float:
+def _time_limit(scenario: Scenario, fleet: VehicleKinds, conditions: Conditions) -> float:
     day = max(scenario.day, *(each.shift[1] for each in fleet.kinds))
     if conditions.cut:
         # The paper's 8 hours (10 in real time) for its day of 4. Shorter days get as much more.

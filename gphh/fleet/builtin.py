@@ -6,9 +6,9 @@ from pathlib import Path
 from dataset_gen.model import limits
 from gphh._support.validation import validate
 from gphh.fleet.champion_file import read_champion
+from gphh.fleet.heuristic import Heuristic
 from gphh.fleet.policy import Policy, Solver
 from gphh.fleet.rules import Rules
-from gphh.trees.expression import Heuristic
 
 INSERTION = Heuristic.parse("insertioncost")
 

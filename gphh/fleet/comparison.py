@@ -1,76 +1,38 @@
 """Compare policies: simulate, test and write the report."""
 
 import logging
-import os
-from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import pandas as pd
 
 from dataset_gen import Scenario
 from dataset_gen.formats import json_format
-from gphh._support.errors import InputError
 from gphh._support.fingerprint import fingerprint
-from gphh._support.locking import is_vacant, locked
-from gphh.analysis.report import write_report
-from gphh.analysis.statistics import pairwise_tests, summary
+from gphh.analysis.comparison import Report, report_folder, reported, with_distinct_names
+from gphh.analysis.journal import Journal, key
 from gphh.compute import Compute
-from gphh.fleet.conditions import DEFAULT, Conditions
+from gphh.fleet.conditions import Conditions
 from gphh.fleet.evaluation import Job, ScenarioLike, load_scenarios, run_jobs
-from gphh.fleet.journal import Journal, key
 from gphh.fleet.policy import Policy
-from gphh.fleet.policy_files import PolicyLike, load_policies
-from gphh.fleet.result import COLUMNS, BidTimes
+from gphh.fleet.result import COLUMNS, TERMS, BidTimes, Result
 
 _LOG = logging.getLogger("gphh")
-_JOURNAL = "journal.jsonl"
-
-Named = TypeVar("Named", Policy, Scenario)
-
-
-@dataclass(frozen=True, kw_only=True)
-class Report:
-    """What `compare` found.
-
-    Attributes:
-        results: A row for each policy and scenario, as in `results.csv`.
-        summary: A row for each class and group of policies, in minutes per order.
-        tests: A row for each class and pair of groups, as in `tests.csv`.
-        page: The HTML report.
-    """
-
-    results: pd.DataFrame
-    summary: pd.DataFrame
-    tests: pd.DataFrame
-    page: Path
 
 
 def compare(
-    policies: PolicyLike | Iterable[PolicyLike],
+    policies: Sequence[Policy],
     scenarios: ScenarioLike | Iterable[ScenarioLike],
-    out: str | os.PathLike[str],
-    *,
-    conditions: Conditions = DEFAULT,
-    compute: Compute | None = None,
-    on_progress: Callable[[int, int], None] | None = None,
+    folder: Path,
+    conditions: Conditions,
+    compute: Compute | None,
+    on_progress: Callable[[int, int], None] | None,
 ) -> Report:
-    """Run each policy on each scenario, and write tests, tables and a page into the folder `out`.
-
-    Simulations that an earlier comparison in that folder has finished are not run again.
-    `on_progress` is told how many are done, and of how many.
-    """
-    contenders = _with_distinct_names(load_policies(policies), "policy")
-    days = _with_distinct_names(load_scenarios(scenarios), "scenario")
-    folder = Path(out)
-    if not contenders:
-        raise InputError("there are no policies; give at least one")
-    if not (folder / _JOURNAL).exists() and not is_vacant(folder):
-        _refuse_to_overwrite(folder)
-    with locked(folder):
-        journal = Journal(folder / _JOURNAL)
+    contenders = with_distinct_names(policies, "policy")
+    days = with_distinct_names(load_scenarios(scenarios), "scenario")
+    with report_folder(folder, Result) as journal:
         policy_keys = [key(replace(each, name="", group=None)) for each in contenders]
         day_keys = [key(json_format.encode(day), conditions, fingerprint()) for day in days]
         keys = [[key(policy, day) for policy in policy_keys] for day in day_keys]
@@ -83,22 +45,11 @@ def compare(
             for row, day in enumerate(days)
         ]
         results = pd.DataFrame(rows, columns=[*COLUMNS, "class", "group"])
-        notes = _notes(contenders, conditions)
-        page = write_report(results, folder, bid_times=_bid_times(rows), notes=notes)
-    return Report(
-        results=results, summary=summary(results), tests=pairwise_tests(results), page=page
-    )
-
-
-def _refuse_to_overwrite(folder: Path) -> None:
-    """A report replaces only the files of an earlier one, which its journal marks as such."""
-    for path in folder.iterdir() if folder.is_dir() else ():
-        if path.suffix in (".csv", ".md", ".tex", ".html"):
-            raise InputError(f"{folder}: a report could replace {path.name}; choose another folder")
+        return reported(results, folder, TERMS, _notes(contenders, conditions), _bid_times(rows))
 
 
 def _complete(
-    journal: Journal,
+    journal: Journal[Result],
     policies: Sequence[Policy],
     scenarios: Sequence[Scenario],
     keys: Sequence[Sequence[str]],
@@ -121,24 +72,6 @@ def _complete(
         done += len(batch)
         if on_progress:
             on_progress(done, total)
-
-
-def _with_distinct_names(items: Sequence[Named], default: str) -> list[Named]:
-    """The second of two namesakes becomes `name (2)`, and its group likewise."""
-    taken: set[str] = set()
-    uses: Counter[str] = Counter()
-    renamed = []
-    for item in items:
-        name, suffix = item.name or default, ""
-        while name + suffix in taken:
-            uses[name] += 1
-            suffix = f" ({uses[name] + 1})"
-        taken.add(name + suffix)
-        changes: dict[str, Any] = {"name": name + suffix}
-        if group := getattr(item, "group", None):
-            changes["group"] = group + suffix
-        renamed.append(replace(item, **changes))
-    return renamed
 
 
 def _bid_times(rows: Sequence[dict[str, Any]]) -> pd.DataFrame | None:

@@ -7,6 +7,7 @@ from gphh.fleet.rules import Rules
 
 _SECONDS_A_BID = 5e-7
 _SECONDS_A_STEP = 2e-5
+_PYTHON_FACTOR = 20
 
 
 def simulation_seconds(orders: float, vehicles: float, rules: Rules) -> float:
@@ -19,6 +20,7 @@ def simulation_seconds(orders: float, vehicles: float, rules: Rules) -> float:
 def policy_seconds(policy: Policy, scenario: Scenario, conditions: Conditions) -> float:
     orders, vehicles, solver = len(scenario.orders), scenario.vehicles, policy.solver
     seconds = simulation_seconds(orders, vehicles, policy.rules)
+    seconds *= 1 if all(each.is_compiled for each in policy.terminals) else _PYTHON_FACTOR
     if solver:
         searches = orders * (1 if solver.central else 3 * vehicles)
         seconds += 2 * searches * (solver.steps * _SECONDS_A_STEP + solver.milliseconds / 1e3)

@@ -11,15 +11,14 @@ from gphh._support.errors import InputError
 from gphh.compute import Compute
 from gphh.compute.batching import batches
 from gphh.compute.workers import open_workers
-from gphh.fleet.conditions import DEFAULT, Conditions
+from gphh.fleet.conditions import Conditions
 from gphh.fleet.effort import policy_seconds
 from gphh.fleet.policy import Policy
-from gphh.fleet.policy_files import PolicyLike, load_policies
-from gphh.fleet.result import COLUMNS, Result
+from gphh.fleet.result import Result
 from gphh.fleet.simulation import needs_driver, simulate_all, warm_up, warm_up_driver
 
 if TYPE_CHECKING:
-    import pandas as pd
+    pass
 
 ScenarioLike: TypeAlias = Scenario | str | os.PathLike[str]
 
@@ -29,23 +28,6 @@ class Job(NamedTuple):
 
     scenario: Scenario
     policies: Sequence[Policy]
-
-
-def evaluate(
-    policies: PolicyLike | Iterable[PolicyLike],
-    scenarios: ScenarioLike | Iterable[ScenarioLike],
-    *,
-    conditions: Conditions = DEFAULT,
-    compute: Compute | None = None,
-) -> pd.DataFrame:
-    """Run each policy on each scenario. Returns a row for each, with the fields of `Result`.
-
-    Scenarios may be given as files and folders too.
-    """
-    import pandas as pd
-
-    results = evaluate_all(load_policies(policies), load_scenarios(scenarios), conditions, compute)
-    return pd.DataFrame(map(vars, results), columns=list(COLUMNS))
 
 
 def evaluate_all(

@@ -15,7 +15,6 @@ from gphh.fleet.builtin import INSERTION
 from gphh.fleet.conditions import Conditions
 from gphh.fleet.rules import Rules
 from gphh.trees.compiler import compile_tree, link
-from gphh.trees.expression import nodes
 
 Routes = Sequence[Sequence[int]]
 
@@ -48,7 +47,7 @@ def cost_routes(scenario: Scenario, routes: Routes) -> RouteCost:
     from gphh.fleet.kernel.world import OUTCOME
 
     _check_numbers(scenario, routes)
-    library = link([compile_tree(nodes(INSERTION))])
+    library = link([compile_tree(INSERTION)])
     world = bridge.build_world(library, scenario, Rules(lateness_at="start"), Conditions(cut=False))
     entries.begin_day(world, library.headers[0], library.constants)
     world.orders["owner"] = 0  # The day must not wait for an order that is left out.

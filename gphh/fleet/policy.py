@@ -1,10 +1,14 @@
 """A policy is a way to run a fleet."""
 
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 from gphh._support.errors import InputError
+from gphh.fleet.heuristic import BUILT_IN, Heuristic, own_terminals
+from gphh.fleet.own_terminals import OwnTerminal, with_needs
 from gphh.fleet.rules import Rules
-from gphh.trees.expression import Heuristic
+from gphh.trees.compiler import Program, compile_tree
+from gphh.trees.expression import nodes
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,6 +33,7 @@ class Policy:
         rules: How vehicles plan and trade.
         group: Policies that share one, such as the champions of a file, are compared as a whole.
         solver: Set in the built-in solver baselines, where it takes the heuristic's place.
+        terminals: The user's own that the heuristic may read; `load_policy` fills them in.
     """
 
     name: str
@@ -36,10 +41,35 @@ class Policy:
     rules: Rules = field(default_factory=Rules)
     group: str | None = None
     solver: Solver | None = None
+    terminals: tuple[OwnTerminal, ...] = ()
+
+    @property
+    def size(self) -> int:
+        """The nodes of its heuristic."""
+        return self.heuristic.size
 
 
 def heuristic_of(policy: Policy) -> Heuristic:
     """The heuristic, for a use in which it must stand for the whole policy."""
     if policy.solver is not None:
         raise InputError(f"{policy.name}: is a solver, and has no heuristic")
+    if not all(each.is_compiled for each in policy.terminals):
+        raise InputError(f"{policy.name}: is a Python function, and has no heuristic")
     return policy.heuristic
+
+
+def bid_program(policy: Policy) -> Program:
+    """What the kernel runs for a policy's bids."""
+    given = tuple(each.name for each in policy.terminals)
+    for name in own_terminals(policy.heuristic):
+        if name not in given and name in nodes(policy.heuristic):
+            raise InputError(
+                f"{policy.name}: reads {name!r}, which is a terminal of your own; name the class "
+                "that has it with --problem FILE.py:CLASS"
+            )
+    return with_needs(_compiled(nodes(policy.heuristic), given), policy.terminals)
+
+
+@lru_cache(maxsize=1024)
+def _compiled(names: tuple[str, ...], own: tuple[str, ...]) -> Program:
+    return compile_tree(Heuristic(names, BUILT_IN + own))

@@ -2,85 +2,102 @@
 
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
-from dataset_gen.files import decode, read_bytes
+from dataset_gen.model.limits import shown
 from gphh._support.errors import InputError
-from gphh._support.typography import MAX_TYPED_BYTES
+from gphh._support.user_code import load_code, names_code
+from gphh.evolve.champion_file import champion_files, typed_text
 from gphh.fleet.builtin import NAMES, builtin_policy
-from gphh.fleet.champion_file import CHAMPION_FILE, read_champion
+from gphh.fleet.champion_file import read_champion
+from gphh.fleet.heuristic import BID, Heuristic
+from gphh.fleet.own_terminals import OwnTerminal, bidding_function
 from gphh.fleet.policy import Policy
-from gphh.trees.expression import Heuristic, parse, tidied
-from gphh.trees.primitives import TERMINALS
+from gphh.fleet.terminals import TERMINALS
+from gphh.trees.expression import nodes, tidied
 
 MAX_EXPRESSIONS = 100_000  # In one file.
 
 _BARE = re.compile(r"\s*(\(|[-+.0-9eE]+\s*$)")
 
-PolicyLike: TypeAlias = Policy | Heuristic | str | os.PathLike[str]
+PolicyLike: TypeAlias = Policy | Heuristic | Callable[..., float] | str | os.PathLike[str]
+Own = tuple[OwnTerminal, ...]
 
 
-def load_policies(policies: PolicyLike | Iterable[PolicyLike]) -> list[Policy]:
-    """The policies that one or more descriptions stand for.
-
-    A description is a built-in name, a Lisp expression, a file of expressions (one a line), a
-    champion file, a run directory, or a folder of run directories.
-    """
-    if isinstance(policies, Policy | Heuristic | str | os.PathLike):
+def load_policies(policies: PolicyLike | Iterable[PolicyLike], terminals: Own = ()) -> list[Policy]:
+    """The policies that descriptions stand for, with the user's `terminals` where they read any."""
+    if callable(policies) or isinstance(policies, Policy | Heuristic | str | os.PathLike):
         policies = [policies]
-    return [policy for each in policies for policy in _resolve(each)]
+    names = [each.name for each in terminals]
+    return [
+        replace(policy, terminals=terminals)
+        if set(names) & set(nodes(policy.heuristic)) and not policy.terminals
+        else policy
+        for each in policies
+        for policy in _resolve(each, names)
+    ]
 
 
-def load_policy(policy: PolicyLike) -> Policy:
-    """Like `load_policies`, for a description that must stand for exactly one."""
-    found = _resolve(policy)
+def load_policy(policy: PolicyLike, terminals: Own = ()) -> Policy:
+    found = load_policies([policy], terminals)
     if len(found) > 1:
         raise InputError(f"{policy}: holds {len(found)} policies, where one is needed")
     return found[0]
 
 
-def _resolve(given: PolicyLike) -> list[Policy]:
+def _resolve(given: PolicyLike, own: list[str]) -> list[Policy]:
     if isinstance(given, Policy):
         return [given]
     if isinstance(given, Heuristic):
         return [Policy(name=str(given), heuristic=given)]
+    if callable(given):
+        return [_function_policy(given, getattr(given, "__name__", type(given).__name__))]
+    if not isinstance(given, str | os.PathLike):
+        raise InputError(
+            f"{shown(given)} is no policy of the fleet; if it is of another problem, name that"
+        )
     if isinstance(given, str):
         if builtin := builtin_policy(given):
             return [builtin]
+        if names_code(given):
+            return [_function_policy(_function_in(given), Path(given).name)]
         exists = os.path.lexists(given)  # Unlike Path, this takes a name of any length.
         code = given if exists else tidied(given)
-        if code.strip().lower() in TERMINALS or (not exists and _BARE.match(code)):
-            return [Policy(name=" ".join(given.split()), heuristic=Heuristic.parse(given))]
+        if code.strip().lower() in TERMINALS or (
+            not exists and (code.strip() in own or _BARE.match(code))
+        ):
+            return [Policy(name=" ".join(given.split()), heuristic=Heuristic.parse(given, own))]
         if not exists:
             raise InputError(
                 f"{given!r:.80}: no such file or folder, nor an expression such as "
                 f"'(+ insertioncost mado)', nor a built-in policy ({', '.join(NAMES)})"
             )
     path = Path(given)
-    name = path.resolve().name if path.name in ("", "..") else path.name
-    if path.is_dir():
-        return _read_folder(path, name)
-    # A guess at the code page can spoil only comments.
-    text = decode(read_bytes(path, MAX_TYPED_BYTES), path).text
-    if text.lstrip().startswith("{"):
-        return [read_champion(path, path.resolve().parent.name if name == CHAMPION_FILE else name)]
-    return _read_expressions(path, text)
+    if not path.is_dir():
+        text = typed_text(path)
+        if not text.lstrip().startswith("{"):
+            return _read_expressions(path, text, own)
+    return [
+        replace(read_champion(file, name), group=group)
+        for file, name, group in champion_files(path)
+    ]
 
 
-def _read_folder(folder: Path, name: str) -> list[Policy]:
-    if (folder / CHAMPION_FILE).exists():
-        return [read_champion(folder / CHAMPION_FILE, name)]
-    if any(folder.glob("checkpoint*.json")):
-        raise InputError(f"{folder}: this run has no champion yet; finish it with `gphh resume`")
-    files = [*folder.glob(f"*/{CHAMPION_FILE}"), *folder.glob("*/checkpoint*.json")]
-    runs = sorted({file.parent for file in files}, key=lambda run: (len(run.name), run.name))
-    if not runs:
-        raise InputError(f"{folder}: neither a run directory nor a folder of them")
-    return [replace(_read_folder(run, f"{name}/{run.name}")[0], group=name) for run in runs]
+def _function_in(text: str) -> Any:
+    """Only a name after the file says that it is code; a file alone is never run."""
+    if text.endswith(".py"):
+        raise InputError(f"{text}: to run a Python function in it, name that, as in {text}:{BID}")
+    return load_code(text)[1]
+
+
+def _function_policy(function: Callable[..., float], name: str) -> Policy:
+    terminal = bidding_function(function, name)
+    heuristic = Heuristic.parse(terminal.name, [terminal.name])
+    return Policy(name=name, heuristic=heuristic, terminals=(terminal,))
 
 
 def _code_lines(text: str) -> dict[int, str]:
@@ -90,7 +107,7 @@ def _code_lines(text: str) -> dict[int, str]:
     return dict(islice(filled, MAX_EXPRESSIONS + 1))
 
 
-def _read_expressions(path: Path, text: str) -> list[Policy]:
+def _read_expressions(path: Path, text: str, own: list[str]) -> list[Policy]:
     lines = _code_lines(text)
     if len(lines) > MAX_EXPRESSIONS:
         raise InputError(f"{path}: a file may hold at most {MAX_EXPRESSIONS:,} expressions")
@@ -100,7 +117,10 @@ def _read_expressions(path: Path, text: str) -> list[Policy]:
         raise InputError(
             f"{path}, line {opened[0]}: this expression goes on over more lines; put it on one"
         )
-    heuristics = {number: parse(code, f"{path}, line {number}") for number, code in lines.items()}
+    heuristics = {
+        number: Heuristic.read(code, f"{path}, line {number}", own)
+        for number, code in lines.items()
+    }
     if not heuristics:
         raise InputError(f"{path}: holds no expression; write one a line, such as (insertioncost)")
     if len(heuristics) == 1:

@@ -13,10 +13,10 @@ from gphh.fleet.rules import Rules
 
 Records = NDArray[Any]
 
-_ROOM = 1 + 1e-9  # So that 0.1 + 0.2 fits a capacity of 0.3.
+ROOM = 1 + 1e-9  # So that 0.1 + 0.2 fits a capacity of 0.3.
 
 
-class Fleet:
+class VehicleKinds:
     """The vehicles of a scenario. Where all are alike, one stands for all."""
 
     def __init__(self, scenario: Scenario) -> None:
@@ -32,7 +32,7 @@ class Fleet:
         records = np.zeros(self._count + 1, VEHICLE)
         fleet = records[:-1]
         fleet["pace"] = [HOUR / each.speed for each in self.kinds]
-        fleet["capacity"] = [each.capacity * _ROOM for each in self.kinds]
+        fleet["capacity"] = [each.capacity * ROOM for each in self.kinds]
         fleet["day"] = [each.shift[1] for each in self.kinds]
         fleet["base"] = first_stop + 2 * np.arange(len(self.kinds))
         fleet["home"] = fleet["base"] + 1

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field, fields
 from typing import NamedTuple
 
+from gphh.analysis.terms import CostTerms
+
 
 class BidTimes(NamedTuple):
     """The measured times, in milliseconds, of the bids of vehicles with one route length."""
@@ -40,3 +42,10 @@ class Result:
 
 
 COLUMNS = tuple(each.name for each in fields(Result) if each.compare)
+TERMS = CostTerms(
+    unit="minutes per order",
+    parts=["travel_time", "tardiness", "over_time"],
+    baseline="insertion",
+    instance="scenario",
+    definition="Cost is travel time plus tardiness plus over time, divided by the orders.",
+)

@@ -3,18 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 from dataset_gen import Order, Scenario, Stop
 from dataset_gen.model import limits
 from gphh.fleet.conditions import DEFAULT, Conditions
-from gphh.fleet.policy import Policy
+from gphh.fleet.own_terminals import OwnTerminal
+from gphh.fleet.policy import Policy, bid_program
 from gphh.fleet.policy_files import PolicyLike, load_policy
 from gphh.fleet.result import BidTimes, Result
 from gphh.fleet.rules import Rules
-from gphh.trees.compiler import Program, compile_tree, link
-from gphh.trees.expression import Heuristic, nodes
+from gphh.trees.compiler import link
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -54,7 +53,7 @@ def simulate_all(
     """A result for each policy. Those with the same rules share one call of the kernel."""
     from gphh.fleet import bridge
 
-    batches: dict[Rules, list[int]] = {}
+    batches: dict[tuple[Rules, tuple[OwnTerminal, ...]], list[int]] = {}
     results = {}
     for index, policy in enumerate(policies):
         if needs_driver(policy, conditions):
@@ -62,11 +61,12 @@ def simulate_all(
                 policy, scenario, *_run_alone(policy, scenario, conditions, 0)[1:]
             )
         else:
-            batches.setdefault(policy.rules, []).append(index)
-    for rules, indices in batches.items():
-        library = link(_program(policies[index].heuristic) for index in indices)
-        outcomes = bridge.run_programs(library, scenario, rules, conditions)
-        for index, outcome in zip(indices, outcomes, strict=True):
+            batches.setdefault((policy.rules, policy.terminals), []).append(index)
+    for (rules, terminals), indices in batches.items():
+        library = link(bid_program(policies[index]) for index in indices)
+        world = bridge.build_world(library, scenario, rules, conditions, terminals=terminals)
+        for index, outcome in zip(indices, bridge.run_world(world, library), strict=True):
+            bridge.require_sound_hooks(outcome, terminals, policies[index].name, scenario.name)
             results[index] = _result(policies[index], scenario, outcome)
     return [results[index] for index in range(len(policies))]
 
@@ -94,18 +94,18 @@ def _run_alone(
 ) -> tuple[World, Any, tuple[BidTimes, ...]]:
     from gphh.fleet import bridge
 
-    library = link([_program(policy.heuristic)])
-    world = bridge.build_world(library, scenario, policy.rules, conditions, events=events)
-    if not needs_driver(policy, conditions):
-        return world, bridge.run_world(world, library)[0], ()
-    from gphh.fleet.realtime.driver import drive
+    library = link([bid_program(policy)])
+    world = bridge.build_world(
+        library, scenario, policy.rules, conditions, events=events, terminals=policy.terminals
+    )
+    if needs_driver(policy, conditions):
+        from gphh.fleet.realtime.driver import drive
 
-    return world, *drive(world, library, policy, conditions.realtime)
-
-
-@lru_cache(maxsize=1024)
-def _program(heuristic: Heuristic) -> Program:
-    return compile_tree(nodes(heuristic))
+        outcome, bid_times = drive(world, library, policy, conditions.realtime)
+    else:
+        outcome, bid_times = bridge.run_world(world, library)[0], ()
+    bridge.require_sound_hooks(outcome, policy.terminals, policy.name, scenario.name)
+    return world, outcome, bid_times
 
 
 def _result(

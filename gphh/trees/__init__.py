@@ -1,1 +1,1 @@
-"""The expression language of bidding heuristics: primitives, parser, compiler and exports."""
+"""The expression language: parser, compiler, interpreter and exports. It knows no terminal."""

@@ -4,16 +4,18 @@ A program works on registers: first the terminals, then its constants, then one 
 each operation.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from gphh.trees.expression import Tree
 from gphh.trees.graph import Graph
-from gphh.trees.primitives import FUNCTIONS, TERMINALS
+from gphh.trees.primitives import FUNCTIONS
 
-FIRST_CONSTANT = len(TERMINALS)
+MAX_TERMINALS = 60  # Of one tree. Those that it reads are the bits of one integer.
+LANES = 16  # Values in a register. LLVM breaks up vectors whose width is not a power of two.
 
 OPERATION = np.dtype([(field, "u2") for field in ("opcode", "a", "b", "c", "d")])
 HEADER = np.dtype(
@@ -22,8 +24,9 @@ HEADER = np.dtype(
         ("operations", "i8"),
         ("first_constant", "i8"),
         ("constants", "i8"),
-        ("result", "i8"),  # The register that holds the bid.
+        ("result", "i8"),  # The register that holds the value.
         ("needs", "i8"),  # The terminals that it reads, as bits.
+        ("terminals", "i8"),  # How many it may read.
     ]
 )
 
@@ -31,12 +34,13 @@ _OPCODES = {name: int(function.opcode) for name, function in FUNCTIONS.items()}
 
 
 class Program(NamedTuple):
-    """One compiled heuristic. Equal programs give equal bids."""
+    """One compiled tree. Equal programs give equal values."""
 
     operations: bytes
     constants: bytes
     result: int
     needs: int
+    terminals: int
 
 
 class Library(NamedTuple):
@@ -47,17 +51,16 @@ class Library(NamedTuple):
     constants: NDArray[np.float64]
 
 
-def compile_tree(nodes: Sequence[str]) -> Program:
-    """Compile a tree, given as the names of its nodes in prefix order."""
-    graph = Graph(nodes)
+def compile_tree(tree: Tree) -> Program:
+    graph, first_constant = Graph(tree), len(tree.terminals)
     live = {graph.root}
     for node in reversed(graph.operations):
         if node in live:
             live.update(graph.operations[node][1:])
-    terminals = [node for node in range(FIRST_CONSTANT) if node in live]
+    terminals = [node for node in range(first_constant) if node in live]
     constants = [node for node in graph.values if node in live]
     operations = [node for node in graph.operations if node in live]
-    order = (*range(FIRST_CONSTANT), *constants, *operations)
+    order = (*range(first_constant), *constants, *operations)
     register = {node: index for index, node in enumerate(order)}
     words: list[int] = []
     for node in operations:
@@ -69,6 +72,7 @@ def compile_tree(nodes: Sequence[str]) -> Program:
         np.array([graph.values[node] for node in constants], np.float64).tobytes(),
         register[graph.root],
         sum(1 << node for node in terminals),
+        first_constant,
     )
 
 
@@ -84,6 +88,7 @@ def link(programs: Iterable[Program]) -> Library:
                 len(program.constants) // 8,
                 program.result,
                 program.needs,
+                program.terminals,
             )
         )
         operations += program.operations
@@ -91,3 +96,19 @@ def link(programs: Iterable[Program]) -> Library:
     return Library(
         np.array(headers, HEADER), np.frombuffer(operations, OPERATION), np.frombuffer(constants)
     )
+
+
+def registers_for(library: Library) -> NDArray[np.float64]:
+    """Room for any of the programs. It starts on a cache line, so that no load straddles two."""
+    headers = library.headers
+    rows = (headers["terminals"] + headers["constants"] + headers["operations"]).max(initial=0)
+    memory = np.zeros(rows * LANES + 8)
+    start = -memory.ctypes.data % 64 // 8
+    return memory[start : start + rows * LANES].reshape(rows, LANES)
+
+
+def loaded_registers(library: Library) -> NDArray[np.float64]:
+    """Those of a library of one program, with its constants in place."""
+    registers, first = registers_for(library), library.headers["terminals"][0]
+    registers[first : first + len(library.constants)] = library.constants[:, None]
+    return registers

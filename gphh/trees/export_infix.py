@@ -1,8 +1,9 @@
-"""A heuristic as a formula for people to read."""
+"""A tree as a formula for people to read."""
 
 from collections.abc import Sequence
 
-from gphh.trees.expression import Heuristic, fold
+from gphh.trees.expression import Tree, fold
+from gphh.trees.primitives import label
 
 _SUM, _PRODUCT, _SIGN, _ATOM = range(4)  # How tightly a formula binds.
 _INFIX = {"+": ("+", _SUM), "-": ("-", _SUM), "x": ("*", _PRODUCT), "/": ("/", _PRODUCT)}
@@ -10,14 +11,14 @@ _INFIX = {"+": ("+", _SUM), "-": ("-", _SUM), "x": ("*", _PRODUCT), "/": ("/", _
 _Formula = tuple[str, int]
 
 
-def to_infix(heuristic: Heuristic) -> str:
-    return fold(heuristic, _formula)[0]
+def to_infix(tree: Tree) -> str:
+    return fold(tree, _formula)[0]
 
 
 def _formula(name: str, arguments: Sequence[_Formula]) -> _Formula:
     texts = [text for text, _ in arguments]
     if not arguments:
-        return name.removesuffix(".0"), _SIGN if name.startswith("-") else _ATOM
+        return label(name).removesuffix(".0"), _SIGN if name.startswith("-") else _ATOM
     if name in _INFIX:
         sign, binding = _INFIX[name]
         return f"{_held(arguments[0], binding)} {sign} {_held(arguments[1], binding + 1)}", binding

@@ -1,42 +1,66 @@
-"""A heuristic as a Python module that needs nothing but the standard library."""
+"""Trees as a Python module that needs nothing but the standard library."""
 
 import inspect
+import re
 import textwrap
+from collections.abc import Callable, Mapping, Sequence
 
-from gphh.trees import operators
-from gphh.trees.compiler import compile_tree, link
-from gphh.trees.expression import Heuristic, nodes
-from gphh.trees.primitives import FUNCTIONS, TERMINALS
+from gphh.trees.compiler import Program, compile_tree, link
+from gphh.trees.expression import Tree
+from gphh.trees.primitives import FUNCTIONS
 
 _INFIX = {"+": "{} + {}", "-": "{} - {}", "x": "{} * {}", "neg": "-{}"}
 _NAMES = {function.opcode: name for name, function in FUNCTIONS.items()}
+HELPERS = {
+    each.apply.__name__: each.apply for name, each in FUNCTIONS.items() if name not in _INFIX
+}
 
-_MODULE = '''"""A bidding heuristic, exported by gphh.
-
-{lisp}
-"""
-
-import math
-
-TERMINALS = ({used})  # Those that bid() reads.
-
-
-{helpers}def bid(
+_FUNCTION = """def {name}(
     *,
 {parameters}
 ) -> float:
-    """A vehicle's bid for an order. The lowest bid wins; -0 is below +0, and NaN is highest."""
 {body}
-'''
+"""
 
 
-def to_python(heuristic: Heuristic) -> str:
-    """The source of a module whose `bid` takes the terminals as keyword arguments."""
-    program = compile_tree(nodes(heuristic))
+def to_python(trees: Mapping[str, Tree], numbers: Mapping[str, float]) -> str:
+    """A module with a function for each tree, which takes the terminals as keyword arguments."""
+    taken = {*trees, *numbers, *(name for tree in trees.values() for name in tree.terminals)}
+
+    def free(name: str) -> str:
+        return free(f"{name}_") if name in taken else name
+
+    values, functions = [f"{name} = {value!r}\n" for name, value in numbers.items()], []
+    for name, tree in trees.items():
+        program = compile_tree(tree)
+        used = [each for bit, each in enumerate(tree.terminals) if program.needs >> bit & 1]
+        listed = "".join(f'"{each}", ' for each in used).rstrip()
+        variable = free("TERMINALS" if len(trees) == 1 else f"TERMINALS_OF_{name}")
+        values.append(f"{variable} = ({listed})  # Those that {name}() reads.\n")
+        # The unused ones are accepted too, so that one caller can serve any exported champion.
+        default = f" = {free('math')}.nan"
+        parameters = [f"{each}: float{default * (each not in used)}," for each in tree.terminals]
+        lisp = textwrap.fill(f'"""{tree}"""', 92, break_on_hyphens=False)
+        body = [lisp, *statements(program, tree.terminals, free)]
+        functions.append(
+            _FUNCTION.format(name=name, parameters=_block(parameters), body=_block(body))
+        )
+    own_names = re.compile(r"\b(math(?=\.\w)|(?<=def )\w+)")
+    helpers = [
+        own_names.sub(lambda match: free(match[0]), inspect.getsource(helper))
+        for name, helper in HELPERS.items()
+        if any(f"= {free(name)}(" in function for function in functions)
+    ]
+    alias = f" as {free('math')}" * ("math" in taken)
+    head = f'"""A heuristic, exported by gphh."""\n\nimport math{alias}\n\n{"".join(values)}'
+    return "\n\n".join([head, *helpers, *functions])
+
+
+def statements(program: Program, terminals: Sequence[str], free: Callable[[str], str]) -> list[str]:
+    """The body of a function. `free` turns a variable's or helper's name into one not in use."""
     library = link([program])
-    registers = [*TERMINALS, *map(repr, library.constants.tolist())]
+    registers = [*terminals, *map(repr, library.constants.tolist())]
     lines: list[str] = []
-    helpers = {}
     for opcode, *arguments in library.operations.tolist():
         name = _NAMES[opcode]
         function = FUNCTIONS[name]
@@ -44,18 +68,11 @@ def to_python(heuristic: Heuristic) -> str:
         if name in _INFIX:
             formula = _INFIX[name].format(*values)
         else:
-            helpers[name] = inspect.getsource(getattr(operators, function.apply.__name__))
-            formula = f"{function.apply.__name__}({', '.join(values)})"
-        registers.append(f"v{len(lines) + 1}")
+            formula = f"{free(function.apply.__name__)}({', '.join(values)})"
+        registers.append(free(f"v{len(lines) + 1}"))
         lines.append(f"{registers[-1]} = {formula}")
-    lines.append(f"return {registers[program.result]}")
-    used = [name for name, terminal in TERMINALS.items() if program.needs >> terminal & 1]
-    # The unused ones are accepted too, so that one caller can serve any exported heuristic.
-    parameters = [f"{name}: float{'' if name in used else ' = math.nan'}," for name in TERMINALS]
-    return _MODULE.format(
-        lisp=textwrap.fill(str(heuristic), 96, break_on_hyphens=False),
-        used="".join(f'"{name}", ' for name in used).rstrip(),
-        helpers="".join(f"{source}\n\n" for source in helpers.values()),
-        parameters=textwrap.indent("\n".join(parameters), "    "),
-        body=textwrap.indent("\n".join(lines), "    "),
-    )
+    return [*lines, f"return {registers[program.result]}"]
+
+
+def _block(lines: list[str]) -> str:
+    return textwrap.indent("\n".join(lines), "    ")

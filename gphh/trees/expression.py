@@ -1,4 +1,4 @@
-"""A heuristic as a tree, and its Lisp form.
+"""A tree, and its Lisp form.
 
 Nothing here recurses, so the depth of a user's expression cannot overflow the stack.
 """
@@ -6,13 +6,13 @@ Nothing here recurses, so the depth of a user's expression cannot overflow the s
 import difflib
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Self, TypeVar
 
 from gphh._support.errors import InputError
 from gphh._support.typography import plain_signs
-from gphh.trees.primitives import ARITY, TERMINALS
+from gphh.trees.primitives import ARITY, label, leaf
 
 MAX_SIZE = 50_000  # Nodes. The registers of a compiled program are numbered in 16 bits.
 
@@ -22,19 +22,29 @@ _NUMBER = re.compile(r"[-+]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?")
 T = TypeVar("T")
 
 
-@dataclass(frozen=True, repr=False)
-class Heuristic:
-    """A formula that gives a vehicle's bid for an order.
+@dataclass(frozen=True, repr=False, eq=False)
+class Tree:
+    """A formula of terminals, constants and functions. `str` gives its Lisp form.
 
-    Make one with `Heuristic.parse`; `str` gives its Lisp form.
+    Trees with the same nodes are equal.
+
+    Attributes:
+        terminals: All that it may read, in the order in which compiled code is given them.
     """
 
     _nodes: tuple[str, ...]  # In prefix order.
+    terminals: tuple[str, ...] = ()
 
     @classmethod
-    def parse(cls, text: str) -> "Heuristic":
-        """Read the Lisp form, such as `(+ insertioncost (x 2.0 mado))`."""
-        return parse(text, "the expression")
+    def parse(cls, text: str, terminals: Sequence[str] = ()) -> Self:
+        """Read the Lisp form, such as `(- room (x 2.0 item))`, with these terminals."""
+        return cls(read_nodes(text, "the expression", terminals), tuple(terminals))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Tree) and self._nodes == other._nodes
+
+    def __hash__(self) -> int:
+        return hash(self._nodes)
 
     @property
     def size(self) -> int:
@@ -57,33 +67,45 @@ class Heuristic:
             still_open = len(missing)
             while missing and missing[-1] == 1:
                 missing.pop()
-            words.append(node + ")" * (still_open - len(missing)))
+            words.append(label(node) + ")" * (still_open - len(missing)))
             if missing:
                 missing[-1] -= 1
         return " ".join(words)
 
     def __repr__(self) -> str:
-        return f"Heuristic.parse({str(self)!r})"
+        return f"Tree.parse({str(self)!r}, {self.terminals!r})"
 
 
-def nodes(heuristic: Heuristic) -> tuple[str, ...]:
+AnyTree = TypeVar("AnyTree", bound=Tree)
+
+
+def nodes(tree: Tree) -> tuple[str, ...]:
     """The names of the nodes, in prefix order."""
-    return heuristic._nodes
+    return tree._nodes
 
 
-def fold(heuristic: Heuristic, combine: Callable[[str, Sequence[T]], T]) -> T:
+def with_nodes(tree: AnyTree, names: Iterable[str]) -> AnyTree:
+    """Another tree of the same kind and terminals."""
+    return type(tree)(tuple(names), tree.terminals)
+
+
+def used_terminals(tree: Tree) -> list[str]:
+    return [name for name in tree.terminals if leaf(name) in tree._nodes]
+
+
+def fold(tree: Tree, combine: Callable[[str, Sequence[T]], T]) -> T:
     """Combine each node's name with its children's results, from the leaves up."""
     stack: list[T] = []
-    for node in reversed(heuristic._nodes):
+    for node in reversed(tree._nodes):
         children = [stack.pop() for _ in range(ARITY.get(node, 0))]
         stack.append(combine(node, children))
     return stack[0]
 
 
-def parse(text: str, source: str) -> Heuristic:
+def read_nodes(text: str, source: str, terminals: Sequence[str]) -> tuple[str, ...]:
     """Read the Lisp form. An error names `source` and the column."""
     try:
-        return Heuristic(_read(tidied(text)))
+        return _read(tidied(text), terminals)
     except _SyntaxError as error:
         raise InputError(f"{source}, column {error.offset + 1}: {error.cause}") from None
 
@@ -110,7 +132,7 @@ class _Bracket:
     arguments: int = 0
 
 
-def _read(text: str) -> tuple[str, ...]:
+def _read(text: str, terminals: Sequence[str]) -> tuple[str, ...]:
     found: list[str] = []
     brackets: list[_Bracket] = []
     for match in _TOKEN.finditer(text):
@@ -130,7 +152,7 @@ def _read(text: str) -> tuple[str, ...]:
                 raise _SyntaxError(offset, "a function's name must follow '(', not another '('")
             brackets.append(_Bracket(offset))
             continue
-        node = _node(token, offset)
+        node = _node(token, offset, terminals, is_head)
         if is_head:
             brackets[-1].head = node
         elif node in ARITY:
@@ -141,7 +163,9 @@ def _read(text: str) -> tuple[str, ...]:
     if brackets:
         raise _SyntaxError(brackets[-1].offset, "this '(' is never closed; add a ')'")
     if not found:
-        raise _SyntaxError(0, "it is empty; write one such as (+ insertioncost mado)")
+        raise _SyntaxError(
+            0, f"it is empty; write one such as (+ {' '.join(terminals[:1] or '2')} 1)"
+        )
     return tuple(found)
 
 
@@ -151,13 +175,20 @@ def _check_arguments(bracket: _Bracket) -> None:
     arity = ARITY.get(bracket.head, 0)
     if bracket.arguments != arity:
         wanted = "1 argument" if arity == 1 else f"{arity or 'no'} arguments"
-        cause = f"'{bracket.head}' takes {wanted}, not {bracket.arguments}"
+        cause = f"'{label(bracket.head)}' takes {wanted}, not {bracket.arguments}"
         raise _SyntaxError(bracket.offset, cause)
 
 
-def _node(token: str, offset: int) -> str:
+def _node(token: str, offset: int, terminals: Sequence[str], is_head: bool) -> str:
     name = token.lower()
-    if name in ARITY or name in TERMINALS:
+    if is_head and name in ARITY:
+        return name
+    if token in terminals:
+        return leaf(token)
+    for terminal in terminals:
+        if terminal.lower() == name:
+            return leaf(terminal)
+    if name in ARITY:
         return name
     shown = token if len(token) <= 40 else f"{token[:40]}..."
     if _NUMBER.fullmatch(token):
@@ -166,7 +197,7 @@ def _node(token: str, offset: int) -> str:
         return repr(float(token))
     if "," in token:
         raise _SyntaxError(offset, f"{shown!r} holds a comma; {_comma_cure(shown)}")
-    known = [*ARITY, *TERMINALS]
+    known = [*ARITY, *terminals]
     guess = ["x"] if name == "*" else difflib.get_close_matches(name[:40], known, n=1)
     cure = f"did you mean '{guess[0]}'?" if guess else f"use a number or one of {' '.join(known)}"
     raise _SyntaxError(offset, f"unknown name {shown!r}; {cure}")

@@ -6,18 +6,18 @@ familiar ones: `(- a a)` and `(x a 0.0)` are NaN for an infinite a, and `(+ a 0.
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
-from gphh.trees.expression import Heuristic, nodes
-from gphh.trees.primitives import ARITY, FUNCTIONS, TERMINALS
+from gphh.trees.expression import AnyTree, Tree, nodes, with_nodes
+from gphh.trees.primitives import ARITY, FUNCTIONS, leaf
 
 _COMMUTATIVE = frozenset(("+", "x", "min", "max"))
-_LEAVES = {name: int(terminal) for name, terminal in TERMINALS.items()}
 
 
-def simplify(heuristic: Heuristic) -> Heuristic:
-    """A heuristic with exactly the same bids and no more nodes."""
-    graph, names = Graph(nodes(heuristic)), list(TERMINALS)
+def simplify(heuristic: AnyTree) -> AnyTree:
+    """A tree with exactly the same values and no more nodes."""
+    graph, names = Graph(heuristic), list(map(leaf, heuristic.terminals))
     found, pending = [], [graph.root]
     while pending:
         node = pending.pop()
@@ -27,20 +27,20 @@ def simplify(heuristic: Heuristic) -> Heuristic:
         else:
             name = repr(graph.values[node]) if node in graph.values else names[node]
         found.append(name)
-    return Heuristic(tuple(found))
+    return with_nodes(heuristic, found)
 
 
 class Graph:
     """The distinct subexpressions of a tree, numbered so that arguments come before their uses."""
 
-    def __init__(self, names: Sequence[str]) -> None:
-        self.known: dict[Any, int] = dict(_LEAVES)
+    def __init__(self, tree: Tree) -> None:
+        self.known: dict[Any, int] = dict(_leaves(tree.terminals))
         self.values: dict[int, float] = {}
         self.operations: dict[int, tuple[Any, ...]] = {}
-        self.count = len(TERMINALS)
+        self.count = len(tree.terminals)
         self.zero = self._constant(0.0)
         self.one = self._constant(1.0)
-        self.root = self._add_tree(names)
+        self.root = self._add_tree(nodes(tree))
 
     def _add_tree(self, names: Sequence[str]) -> int:
         known = self.known
@@ -115,3 +115,8 @@ class Graph:
                 if outer == other or (inner and inner[0] == name and other in inner[1:]):
                     return outer
         return None
+
+
+@lru_cache(maxsize=64)
+def _leaves(terminals: tuple[str, ...]) -> dict[str, int]:
+    return {leaf(name): number for number, name in enumerate(terminals)}

@@ -22,16 +22,16 @@ def power(a: float, b: float) -> float:
 
 def minimum(a: float, b: float) -> float:
     """The lesser number, with -0 below +0, or NaN if either is NaN."""
-    if math.isnan(a) or math.isnan(b):
-        return math.nan
-    return min(a, b, key=lambda value: (value, math.copysign(1.0, value)))
+    if a == b:
+        return a if math.copysign(1.0, a) < 0 else b
+    return a if a < b else b if b < a else math.nan
 
 
 def maximum(a: float, b: float) -> float:
     """The greater number, with +0 above -0, or NaN if either is NaN."""
-    if math.isnan(a) or math.isnan(b):
-        return math.nan
-    return max(a, b, key=lambda value: (value, math.copysign(1.0, value)))
+    if a == b:
+        return a if math.copysign(1.0, a) > 0 else b
+    return a if a > b else b if b > a else math.nan
 
 
 def if4(a: float, b: float, then: float, otherwise: float) -> float:

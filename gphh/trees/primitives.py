@@ -1,4 +1,4 @@
-"""The functions, terminals and constants that heuristics are made of."""
+"""The functions that trees are made of, and how the three kinds of node are told apart."""
 
 import operator
 from collections.abc import Callable
@@ -40,45 +40,15 @@ FUNCTIONS = {
 ARITY = {name: function.arity for name, function in FUNCTIONS.items()}
 
 
-class Terminal(IntEnum):
-    """What a vehicle knows about an order. The value is the register that holds it."""
-
-    INSERTIONCOST = 0
-    INSERTIONTRAVELTIME = 1
-    INSERTIONTARDINESS = 2
-    INSERTIONOVERTIME = 3
-    INSERTIONFLEXIBILITY = 4
-    ADO = 5
-    MIDO = 6
-    MADO = 7
-    PICKUPURGENCY = 8
-    DELIVERYURGENCY = 9
-    TIMELEFT = 10
-    SLACK = 11
-    ROUTELENGTH = 12
-    # The extended set: in minutes, counts or orders an hour, and always finite.
-    IDLETIME = 13
-    TIMEUNTILFREE = 14
-    PICKUPDISTANCE = 15
-    DELIVERYDISTANCE = 16
-    PICKUPDUE = 17
-    PICKUPDELAY = 18
-    INSERTIONDELAY = 19
-    FREEAFTER = 20
-    FLEXIBILITYGAIN = 21
-    ARRIVALRATE = 22
-    NEIGHBOURS = 23
-    MEANLENGTH = 24
+def is_constant(node: str) -> bool:
+    return node[0].isdigit() or (node[0] == "-" and len(node) > 1)
 
 
-TERMINALS = {terminal.name.lower(): terminal for terminal in Terminal}
-TERMINAL_SETS = {
-    "paper": list(TERMINALS)[: Terminal.IDLETIME],
-    "extended": list(TERMINALS)[Terminal.IDLETIME :],
-}
-CONSTANTS = ("0.0", "1.0", "2.0", "10.0")
+def leaf(terminal: str) -> str:
+    """A terminal's node. One that is called like a function, such as x, is marked."""
+    return f"'{terminal}" if terminal in ARITY else terminal
 
 
-def mask(*terminals: Terminal) -> int:
-    """A set of terminals as bits."""
-    return sum(1 << terminal for terminal in set(terminals))
+def label(node: str) -> str:
+    """A node as it is written."""
+    return node.removeprefix("'")

@@ -36,5 +36,5 @@ def test_a_row_of_the_wrong_length_is_refused():
 
 
 def test_importing_it_loads_no_numerical_library():
-    code = "import sys, gphh.analysis.csvfile; print({'pandas', 'numpy'} & set(sys.modules))"
+    code = "import sys, gphh._support.csvfile; print({'pandas', 'numpy'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"

@@ -6,6 +6,7 @@ import pytest
 from gphh._support.errors import InputError
 from gphh.analysis.report import write_report
 from gphh.analysis.report_plots import plot_bid_times
+from gphh.fleet.result import TERMS
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -29,7 +30,7 @@ def test_a_full_report(make_results, tmp_path):
         ignore_index=True,
     )
     out = tmp_path / "new" / "folder"
-    page = read(write_report(results, out, bid_times=BID_TIMES, notes={"Rules": "original"}))
+    page = read(write_report(results, out, TERMS, bid_times=BID_TIMES, notes={"Rules": "original"}))
 
     pd.testing.assert_frame_equal(pd.read_csv(out / "results.csv"), results)
     assert read(out / "costs.csv") == (
@@ -55,7 +56,7 @@ def test_names_stay_text(make_results, tmp_path):
     long = '(+ "><img ' + "mado " * 400 + ")"
     groups = {name: [1, 2] for name in ("<script>", "=1+1", r"_$\nosuch{$", "class", long)}
     results = pd.concat([make_results(groups, name) for name in ("<u>", r"$\nosuch{$")])
-    page = read(write_report(results, tmp_path, notes={"<i>": "<b>"}))
+    page = read(write_report(results, tmp_path, TERMS, notes={"<i>": "<b>"}))
     assert not re.search('<script|<u>|<i>|<b>|"><img', page)
     assert "&lt;script&gt;" in page
     assert list(pd.read_csv(tmp_path / "names.csv")["group"])[1::3] == ["'=1+1", long]
@@ -72,15 +73,17 @@ def test_names_stay_text(make_results, tmp_path):
     ],
     ids=["one run", "one policy", "free or cut", "no class in common"],
 )
-def test_sparse_results(make_results, tmp_path, classes, overview):
-    write_report(pd.concat(make_results(runs, name) for name, runs in classes.items()), tmp_path)
+def test_sparse_results(make_results, tmp_path, TERMS, classes, overview):
+    write_report(
+        pd.concat(make_results(runs, name) for name, runs in classes.items()), tmp_path, TERMS
+    )
     assert overview in read(tmp_path / "overview.md")
     assert not re.search(r"\b(nan|inf)\b", "".join(map(read, tmp_path.glob("*.md"))))
 
 
 def test_results_are_kept_when_they_cannot_be_compared(make_results, tmp_path):
     with pytest.raises(InputError, match="different scenarios"):
-        write_report(make_results({"a": [1, 2], "b": [1]}), tmp_path)
+        write_report(make_results({"a": [1, 2], "b": [1]}), tmp_path, TERMS)
     assert len(pd.read_csv(tmp_path / "results.csv")) == 3
 
 

@@ -6,6 +6,7 @@ import pytest
 from gphh.analysis import standings
 from gphh.analysis.report_plots import plot_heat_map
 from gphh.analysis.statistics import pairwise_tests, summary
+from gphh.fleet.result import TERMS
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -47,13 +48,15 @@ def test_best_counts_by_level(results):
 
 
 def test_the_overview_averages_only_the_shared_classes(results):
-    overview = standings.overview(summary(results), ["old", "new"])
+    overview = standings.overview(summary(results, TERMS.parts), ["old", "new"], TERMS.parts)
     assert list(overview["mean"]) == [11, math.inf]
     assert list(overview["spent"]) == pytest.approx([11, 9.2])
     assert list(overview["average_rank"]) == [1.4, 1.4]
 
 
 def test_the_heat_map_shows_percent_above_the_best(results):
-    cells = [t.get_text() for t in plot_heat_map(summary(results), ["old", "new"]).axes[0].texts]
+    cells = [
+        t.get_text() for t in plot_heat_map(summary(results), ["old", "new"], TERMS).axes[0].texts
+    ]
     assert cells[:6] == ["450", "10.0", "0.0", "0.0", "0.0", "0.0"]
     assert cells[6:] == ["0.0", "0.0", "0.0", "100", "cut", "–"]

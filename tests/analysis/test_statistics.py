@@ -6,6 +6,7 @@ from scipy import stats
 
 from gphh._support.errors import InputError
 from gphh.analysis.statistics import pairwise_tests, summary
+from gphh.fleet.result import TERMS
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -40,7 +41,7 @@ def test_one_policy_has_no_tests(make_results):
 
 
 def test_summary_of_champions_and_ties(make_results):
-    table = summary(make_results({"group": [A, B], "a": A, "twin": A}))
+    table = summary(make_results({"group": [A, B], "a": A, "twin": A}), TERMS.parts)
     assert list(table["rank"]) == [3, 1, 1]
     group = table.iloc[0]
     assert list(group[["mean", "travel_time", "policies", "runs"]]) == [12.375, 6.1875, 2, 8]
@@ -49,7 +50,7 @@ def test_summary_of_champions_and_ties(make_results):
 
 def test_being_cut_never_flatters(make_results):
     results = make_results({"twice": [-1, -1, 1, 1], "once": [-2, 2, 2, 2], "whole": A})
-    table = summary(results)
+    table = summary(results, TERMS.parts)
     assert list(table["rank"]) == [3, 2, 1]
     assert list(table["mean"]) == [math.inf, math.inf, 12]
     assert list(table["spent"]) == [1, 2, 12]

@@ -5,9 +5,20 @@ from collections import Counter
 import pytest
 
 from gphh import Heuristic, load_settings
-from gphh.evolve.breeding import first_generation, next_generation
-from gphh.trees.edits import is_constant
-from gphh.trees.primitives import CONSTANTS, FUNCTIONS, TERMINAL_SETS
+from gphh.evolve.breeding import Breeder
+from gphh.fleet.terminals import TERMINAL_SETS
+from gphh.trees.primitives import FUNCTIONS, is_constant
+from tests.runs import domain_of
+
+CONSTANTS = ("0.0", "1.0", "2.0", "10.0")
+
+
+def first_generation(settings):
+    return Breeder(settings, domain_of(settings).space).first_generation()
+
+
+def next_generation(settings, *arguments):
+    return Breeder(settings, domain_of(settings).space).next_generation(*arguments)
 
 
 def trees(genomes):

@@ -7,17 +7,13 @@ from typer.testing import CliRunner
 
 import gphh
 from dataset_gen import generate, read_scenarios, write_scenario
-from gphh import Conditions, InputError, Rules
+from gphh import Conditions, InputError
 from gphh.cli import app
-from gphh.compute.pool import InlinePool
-from gphh.evolve.generation import BASELINE
-from gphh.evolve.schedule import generation_draws, held_out_draws, refinement_draws
-from gphh.evolve.scoring import Scorer, costs
-from gphh.fleet.training.cuts import fitted_to
+from gphh.evolve.domain import Cutoff
+from gphh.evolve.schedule import generation_draws, refinement_draws
 from gphh.fleet.training.days import RealDay, split_days
-from gphh.trees.compiler import compile_tree
 from tests.evolve.test_training import stopped
-from tests.runs import in_process, outcome, small
+from tests.runs import bid, domain_of, in_process, outcome, scorer_for, small
 
 
 def folder_of(count, parent, **changes):
@@ -44,21 +40,21 @@ def test_days_are_split_alike_for_every_seed(tmp_path, count, sizes):
 
 
 def test_nothing_of_a_test_day_reaches_training_or_validation(tmp_path):
-    settings, days = split_days(on(folder_of(6, tmp_path)))
+    domain = domain_of(on(folder_of(6, tmp_path)))
 
     def places(draws):
-        return {order.pickup[:2] for d in draws for order in days.source(d).scenario().orders}
+        return {order.pickup[:2] for d in draws for order in domain.source(d).scenario().orders}
 
-    training = places([*generation_draws(settings, 0), *generation_draws(settings, 1)])
-    validation = places([*generation_draws(settings, 2), *refinement_draws(settings, "choice", 9)])
-    test = places(held_out_draws(settings))
+    training = places([*generation_draws(domain, 0), *generation_draws(domain, 1)])
+    validation = places([*generation_draws(domain, 2), *refinement_draws(domain, "choice", 9)])
+    test = places(domain.test_draws())
     assert [len(each) // 30 for each in (training, validation, test)] == [4, 1, 1]
     assert len(training | validation | test) == 6 * 30
 
 
 @pytest.mark.parametrize(("draw", "drawn"), [(True, 2), (False, 0)])
 def test_a_generation_meets_each_real_day_once(tmp_path, draw, drawn):
-    draws = generation_draws(split_days(on(folder_of(6, tmp_path), draw=draw))[0], 1)
+    draws = generation_draws(domain_of(on(folder_of(6, tmp_path), draw=draw)), 1)
     assert sorted(each.number for each in draws if each.is_real) == [0, 1, 2, 3]
     assert len(draws) == 4 + drawn
 
@@ -121,10 +117,13 @@ def test_days_on_which_even_insertion_is_cut_can_be_trained_on(tmp_path):
 
 def test_long_routes_are_cut_only_well_past_insertions():
     days = [RealDay(replace(generate("50-35-1", 3), vehicles=4))]
-    programs = [BASELINE, compile_tree(["neg", "routelength"])]
-    assert np.isinf(costs(Scorer(InlinePool()).score(programs, days, Rules(), 26))).all()
-    scorer = fitted_to(days, Scorer(InlinePool()), Rules(), 26)
-    assert np.isinf(costs(scorer.score(programs, days, Rules(), 26))).tolist() == [[False], [True]]
+    bids, scorer = (
+        [bid("insertioncost"), bid("(neg routelength)")],
+        scorer_for(small(route_limit=26)),
+    )
+    assert np.isinf(scorer.mean_costs(bids, days, Cutoff.EARLY)).all()
+    scorer.domain.fit_to(days, scorer)
+    assert np.isinf(scorer.mean_costs(bids, days, Cutoff.EARLY)).tolist() == [False, True]
 
 
 def test_the_command_says_when_a_single_day_shows_nothing(tmp_path):

@@ -5,6 +5,7 @@ import pytest
 
 import gphh
 from gphh import InputError
+from gphh.api.problems import Factory
 from gphh.evolve.experiment_file import read_experiment
 from tests import runs
 
@@ -59,8 +60,8 @@ def test_a_dry_run_counts_the_papers_simulations_and_writes_nothing(tmp_path):
 
 
 def test_the_tuning_experiment_sets_two_weights_side_by_side():
-    plan = read_experiment(SHIPPED / "tuning.toml")
-    assert [each.rules.lateness_weight for each in plan.runs().values()] == [1, 2] * 3
+    domains = read_experiment(SHIPPED / "tuning.toml", Factory(None)).domains(Factory(None), "")
+    assert [each.settings.rules.lateness_weight for each in domains.values()] == [1, 2] * 3
 
 
 @pytest.mark.parametrize(

@@ -1,39 +1,33 @@
 import numpy as np
 
-from gphh import Heuristic, Rules, load_settings
-from gphh.compute.pool import InlinePool
+from gphh import load_settings
 from gphh.evolve.archive import Entry, front
 from gphh.evolve.pruning import prune
-from gphh.evolve.schedule import held_out_draws
-from gphh.evolve.scoring import Scorer
 from gphh.evolve.tuning import tune
 from gphh.trees.edits import constants
-
-SCORER = Scorer(InlinePool())
+from tests.runs import bid, scorer_for
 
 
 def test_pruning_cuts_what_never_matters_and_keeps_what_does():
     useful = "(- insertioncost (x insertionflexibility 2e-06))"
-    padded = Heuristic.parse(f"(if4 routelength -1.0 (pow ado slack) (+ timeleft {useful}))")
-    settings = load_settings(refinement={"scenarios": 30})
-    assert str(prune(padded, Rules(), settings, SCORER)) == useful
+    padded = bid(f"(if4 routelength -1.0 (pow ado slack) (+ timeleft {useful}))")
+    assert str(prune(padded, scorer_for(load_settings(refinement={"scenarios": 30})))) == useful
 
 
 def test_tuning_mends_a_poor_constant_and_a_poor_rule_repeatably():
-    heuristic = Heuristic.parse("(+ insertioncost (x routelength 0.05))")
-    rules, refinement = Rules(delivery_haste=0.02), {"tuning_rounds": 8, "tune_rules": True}
-    settings = load_settings(scenarios=12, test_scenarios=40, refinement=refinement)
-    state = np.random.get_state()[1].copy()
-    tuned, tuned_rules = tune(heuristic, rules, settings, SCORER)
-    assert (np.random.get_state()[1] == state).all()
-    assert (tuned, tuned_rules) == tune(heuristic, rules, settings, SCORER)
-    assert constants(tuned)[0] > 0.05
-    assert tuned_rules.delivery_haste > 0.04
-    assert tuned_rules.pickup_haste == 0
-    (before,), (after,) = (
-        SCORER.mean_costs([tree], held_out_draws(settings), its_rules)
-        for tree, its_rules in ((heuristic, rules), (tuned, tuned_rules))
+    poor = bid("(+ insertioncost (x routelength 0.05))")
+    rules, refinement = {"delivery_haste": 0.02}, {"tuning_rounds": 8, "tune_rules": True}
+    scorer = scorer_for(
+        load_settings(scenarios=12, test_scenarios=40, refinement=refinement, rules=rules)
     )
+    state = np.random.get_state()[1].copy()
+    tuned = tune(poor, scorer)
+    assert (np.random.get_state()[1] == state).all()
+    assert tuned == tune(poor, scorer)
+    assert constants(tuned.heuristic)[0] > 0.05
+    assert tuned.numbers["delivery_haste"] > 0.04
+    assert "pickup_haste" not in tuned.numbers
+    before, after = scorer.mean_costs([poor, tuned], scorer.domain.test_draws())
     assert after < 0.95 * before
 
 

@@ -2,16 +2,17 @@ import numpy as np
 import pytest
 
 from dataset_gen import generate, parse_classes
-from gphh import Heuristic, Rules, load_settings, simulate
-from gphh.compute.pool import InlinePool
+from gphh import load_settings, simulate
 from gphh.evolve import schedule
+from gphh.evolve.domain import Cutoff
 from gphh.evolve.estimate import most_simulations
 from gphh.evolve.generation import Population, run_generation
+from gphh.evolve.individual import compiled
 from gphh.evolve.sampling import Full, Race, sampling_for
-from gphh.evolve.scoring import CUT, SCORE, Scorer
+from gphh.evolve.scores import CUT
 from gphh.evolve.settings import Racing
-from gphh.trees.compiler import compile_tree
-from gphh.trees.expression import nodes
+from gphh.fleet.training.simulator import SCORE
+from tests.runs import bid, domain_of, scorer_for
 
 
 class Table:
@@ -19,7 +20,7 @@ class Table:
 
     def __init__(self, costs):
         self.scores = np.zeros(np.shape(costs), SCORE)
-        self.scores["score"] = self.scores["travel_time"] = costs
+        self.scores["score"] = self.scores["behaviour"] = costs
         self.spent = 0
 
     def __call__(self, contenders, scenarios):
@@ -73,9 +74,9 @@ def test_a_later_cut_scores_better_than_an_earlier_one_and_worse_than_any_finish
         "(if4 timeleft 150.0 (neg routelength) insertioncost)",
         "(neg routelength)",
     ]
-    programs = [compile_tree(nodes(Heuristic.parse(text))) for text in texts]
-    draws = schedule.draws(load_settings(), "training", 0, 1)
-    finished, late, early = Scorer(InlinePool()).score(programs, draws, Rules())["score"][:, 0]
+    scorer, candidates = scorer_for(load_settings()), [compiled(bid(text)) for text in texts]
+    draws = scorer.domain.draws("training", 0, 1)
+    finished, late, early = scorer.score(candidates, draws)["score"][:, 0]
     assert finished == pytest.approx(simulate("insertion", generate(*draws[0])).cost / 120)
     assert CUT < late < early < 2 * CUT
 
@@ -85,34 +86,34 @@ def test_a_later_cut_scores_better_than_an_earlier_one_and_worse_than_any_finish
     [("50-20-1", 50, 250, 2_600_000), ("mixed", 54, 270, 2_808_000)],
 )
 def test_the_paper_preset_spends_what_the_paper_does(classes, each, last, total):
-    settings = load_settings("paper", classes=classes)
-    assert [len(schedule.generation_draws(settings, n)) for n in (0, 98, 99)] == [each, each, last]
-    assert most_simulations(settings) == total
-    assert most_simulations(load_settings(classes="50-20-1")) < 2_600_000 / 4
+    domain = domain_of(load_settings("paper", classes=classes))
+    assert [len(schedule.generation_draws(domain, n)) for n in (0, 98, 99)] == [each, each, last]
+    assert most_simulations(domain) == total
+    assert most_simulations(domain_of(load_settings(classes="50-20-1"))) < 2_600_000 / 4
 
 
 def test_every_round_of_a_race_covers_each_class():
-    settings = load_settings(classes="mixed")
+    domain = domain_of(load_settings(classes="mixed"))
     table = Table(np.random.default_rng(1).normal(20, 1, (100, 54)))
-    draws, seen = schedule.generation_draws(settings, 0), []
+    draws, seen = schedule.generation_draws(domain, 0), []
 
     def trial(contenders, scenarios):
         seen.append([draw.scenario_class for draw in draws[scenarios]])
         return table(contenders, scenarios)
 
-    sampling_for(settings, 0).rank(trial, 100, len(draws))
+    sampling_for(domain, 0).rank(trial, 100, len(draws))
     assert len(seen) > 2
     assert all(each == list(parse_classes("mixed")) * (len(each) // 9) for each in seen)
 
 
 def test_no_scenario_is_met_twice_and_the_final_race_is_on_validation_scenarios():
-    settings = load_settings(generations=3)
-    groups = [schedule.generation_draws(settings, number) for number in range(3)]
+    domain = domain_of(load_settings(generations=3))
+    groups = [schedule.generation_draws(domain, number) for number in range(3)]
     groups += [
-        schedule.refinement_draws(settings, name, 50) for name in ("archive", "pruning", "choice")
+        schedule.refinement_draws(domain, name, 50) for name in ("archive", "pruning", "choice")
     ]
-    groups += [schedule.refinement_draws(settings, "tuning", 50, turn) for turn in range(2)]
-    groups.append(schedule.held_out_draws(settings))
+    groups += [schedule.refinement_draws(domain, "tuning", 50, turn) for turn in range(2)]
+    groups.append(domain.test_draws())
     assert [{draw.stream for draw in group} for group in groups] == [
         {name} for name in ["training"] * 2 + ["validation"] * 6 + ["test"]
     ]
@@ -120,16 +121,18 @@ def test_no_scenario_is_met_twice_and_the_final_race_is_on_validation_scenarios(
 
 
 def test_a_route_limit_cuts_only_those_that_pass_it():
-    trees = [Heuristic.parse("routelength")]
-    draws, scorer = schedule.draws(load_settings(), "training", 0, 1), Scorer(InlinePool())
-    free, limited = (scorer.mean_costs(trees, draws, Rules(), limit) for limit in (0, 30))
-    assert free == limited != [np.inf]
-    assert scorer.mean_costs(trees, draws, Rules(), 4) == [np.inf]
+    def cost(limit):
+        scorer = scorer_for(load_settings(route_limit=limit))
+        draws = scorer.domain.draws("training", 0, 1)
+        return scorer.mean_costs([bid("routelength")], draws, Cutoff.EARLY)
+
+    assert cost(0) == cost(30) != [np.inf]
+    assert cost(4) == [np.inf]
 
 
 def generation_of(*texts, **changes):
     settings = load_settings(population=len(texts), initial=list(texts), scenarios=4, **changes)
-    return run_generation(settings, 0, None, Scorer(InlinePool()))
+    return run_generation(0, None, scorer_for(settings))
 
 
 def test_trees_with_one_program_are_simulated_once():

@@ -6,17 +6,17 @@ from typer.testing import CliRunner
 import gphh
 from gphh import Compute, InputError
 from gphh.cli import app
-from gphh.compute.pool import InlinePool
-from gphh.evolve.breeding import first_generation
 from gphh.evolve.estimate import most_simulations
 from gphh.evolve.run_directory import RunDirectory
 from gphh.evolve.schedule import generation_draws, sample_draws
-from gphh.evolve.scoring import CUT, SCORE, Scorer
+from gphh.evolve.scores import CUT
 from gphh.evolve.steady_state import relative_costs, run_slice
+from gphh.fleet.training.simulator import SCORE
 from gphh.methods.resampling import POLICIES
+from tests.evolve.test_breeding import first_generation
 from tests.evolve.test_days import folder_of
 from tests.evolve.test_training import stopped
-from tests.runs import in_process, outcome, small
+from tests.runs import domain_of, in_process, outcome, scorer_for, small
 
 SPENDING = {"simulations": 60, "reliability": 6, "samples": 2, "batch": 3}
 
@@ -40,9 +40,9 @@ def no_plots(monkeypatch):
 
 
 def slices(settings, count):
-    search, scorer, rows = None, Scorer(InlinePool()), []
+    search, scorer, rows = None, scorer_for(settings), []
     for number in range(count):
-        generation, search = run_slice(settings, number, search, scorer)
+        generation, search = run_slice(number, search, scorer)
         rows.append(generation.statistics)
     assert sum(row.simulations for row in rows) == scorer.simulations
     return search, rows
@@ -54,7 +54,7 @@ def scores(*cells):
     for column, cell in enumerate(cells):
         cost, lasted = cell if isinstance(cell, tuple) else (cell, None)
         table["score"][0, column] = cost if lasted is None else CUT * (2 - lasted)
-        table["travel_time"][0, column] = cost
+        table["cost"][0, column] = cost
     return table
 
 
@@ -86,8 +86,8 @@ def test_each_policy_spends_its_slices_within_the_estimate(sampling):
     settings = steady(sampling)
     search, rows = slices(settings, 3)
     assert 180 <= search.simulations < 180 + 4 * 6
-    insertion = sum(len(generation_draws(settings, number)) for number in range(3))
-    assert sum(row.simulations for row in rows) - insertion <= most_simulations(settings)
+    insertion = sum(len(generation_draws(domain_of(settings), number)) for number in range(3))
+    assert sum(row.simulations for row in rows) - insertion <= most_simulations(domain_of(settings))
     assert len(search.members.genomes) == 10
     assert rows[-1].children > 0
     most = {"static": 6, "greedy": 6, "incremental": 6}.get(sampling, np.inf)
@@ -104,8 +104,8 @@ def test_a_first_generation_may_take_several_slices():
 
 def test_samples_are_new_training_scenarios_of_every_class():
     settings, rng = steady(classes="mixed"), np.random.default_rng(0)
-    draws = [draw for _ in range(40) for draw in sample_draws(settings, 3, rng)]
-    assert len({*draws, *generation_draws(settings, 0)}) == 120 + 9
+    draws = [draw for _ in range(40) for draw in sample_draws(domain_of(settings), 3, rng)]
+    assert len({*draws, *generation_draws(domain_of(settings), 0)}) == 120 + 9
     assert {draw.stream for draw in draws} == {"training"}
     assert len({draw.scenario_class for draw in draws}) == 9
 

@@ -164,7 +164,7 @@ def test_without_any_good_checkpoint_it_says_so_and_changes_nothing(tmp_path):
 
 def test_a_newer_checkpoint_is_not_taken_for_damage(tmp_path):
     path = stopped(small(), tmp_path, 2) / "checkpoint.json"
-    path.write_text(path.read_text().replace('"version": 2', '"version": 3'))
+    path.write_text(path.read_text().replace('"version": 3', '"version": 4'))
     with pytest.raises(InputError, match="upgrade gphh"):
         gphh.resume(tmp_path)
     assert path.exists()

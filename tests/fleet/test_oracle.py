@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from dataset_gen import generate
 from gphh import Conditions, Heuristic, Policy, Rules, simulate, trace
-from gphh.trees.primitives import TERMINAL_SETS
+from gphh.fleet.terminals import TERMINAL_SETS
 from tests.oracle import Oracle, Vehicle
 from tests.probes import Bidder
 from tests.samples import MINUTE, RICH, day, order

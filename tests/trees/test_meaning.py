@@ -8,10 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gphh import Heuristic, InputError, export, simplify
+from gphh.fleet.terminals import TERMINALS
 from gphh.trees.compiler import compile_tree, link
 from gphh.trees.edits import prunings
-from gphh.trees.expression import nodes
-from gphh.trees.primitives import TERMINALS
 from tests import oracle
 from tests.probes import kernel_bids
 from tests.samples import EDGES, heuristics, same, terminal_values
@@ -95,7 +94,7 @@ def test_simplifies_only_what_is_safe(text, simple):
 
 def test_a_program_computes_each_subexpression_once_and_reads_only_what_it_needs():
     text = "(- (+ ado mado) (if4 2.0 1.0 slack (+ mado ado)))"
-    program = compile_tree(nodes(Heuristic.parse(text)))
+    program = compile_tree(Heuristic.parse(text))
     assert len(link([program]).operations) == 2
     assert program.needs == 1 << TERMINALS["ado"] | 1 << TERMINALS["mado"]
 

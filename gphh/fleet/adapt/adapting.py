@@ -16,16 +16,23 @@ from gphh._support.errors import InputError
 from gphh._support.locking import locked
 from gphh.compute import Compute, Pool
 from gphh.compute.workers import open_workers
-from gphh.evolve.breeding import heuristic_from
-from gphh.fleet.adapt.forecast import Floats, Forecast, first_population, genome_of, next_population
+from gphh.evolve.scores import Floats
+from gphh.fleet.adapt.forecast import (
+    Forecast,
+    first_population,
+    genome_of,
+    heuristic_from,
+    next_population,
+)
 from gphh.fleet.adapt.settings import AdaptSettings
 from gphh.fleet.adapt.store import Contest, Progress, Store, day_digest
 from gphh.fleet.champion_file import read_champion, save_policy
+from gphh.fleet.heuristic import Heuristic, own_terminals
 from gphh.fleet.policy import Policy, heuristic_of
 from gphh.fleet.policy_files import PolicyLike, load_policy
 from gphh.fleet.simulation import warm_up
 from gphh.methods.anticipation import Settings, State, anticipate
-from gphh.trees.expression import Heuristic
+from gphh.trees.expression import nodes
 
 _LOG = logging.getLogger("gphh")
 
@@ -64,7 +71,8 @@ def adapt_champion(
         raise InputError(f"{champion}: name a champion file, in a folder that exists")
     # What cannot be a champion is refused before a folder appears.
     first = read_champion(path, path.name) if start is None or path.exists() else load_policy(start)
-    heuristic_of(first)
+    if set(own_terminals(heuristic_of(first))) & set(nodes(first.heuristic)):
+        raise InputError(f"{first.name}: reads terminals of your own, which adapt cannot use")
     store = Store(path.with_name(f"{path.name}.adapt"))
     with locked(store.folder):
         if not path.exists():

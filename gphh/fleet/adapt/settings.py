@@ -2,10 +2,15 @@
 
 from typing import Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from gphh._support.validation import Model, merged
-from gphh.evolve.settings import PRESETS, Breeding, Primitives, Racing
+from gphh.evolve.settings import Breeding, Racing
+from gphh.evolve.signature import Signature
+from gphh.evolve.space import chosen_terminals
+from gphh.fleet.heuristic import BID, BUILT_IN
+from gphh.fleet.terminals import TERMINAL_SETS
+from gphh.fleet.training.settings import PRESETS, Primitives
 
 # Small trees with real constants, where a mutation often changes a champion only a little.
 _TABLES = {name: PRESETS["best"][name] for name in ("breeding", "primitives", "racing")}
@@ -44,6 +49,14 @@ class AdaptSettings(Model):
     @classmethod
     def _tables_are_completed(cls, data: Any) -> Any:
         return merged(_TABLES, data) if isinstance(data, dict) else data
+
+    @field_validator("primitives")
+    @classmethod
+    def _terminals_exist(cls, primitives: Primitives) -> Primitives:
+        chosen_terminals(
+            Signature(trees={BID: list(BUILT_IN)}), primitives.terminals, "terminals", TERMINAL_SETS
+        )
+        return primitives
 
     @model_validator(mode="after")
     def _room_for_children(self) -> Self:

@@ -7,15 +7,15 @@ import numpy as np
 from gphh.fleet.kernel.bidding import bid_in, describe_bidder, evaluate
 from gphh.fleet.kernel.chance import draw
 from gphh.fleet.kernel.insertion import insert_below
-from gphh.fleet.kernel.interpreter import BIDDERS
-from gphh.fleet.kernel.jit import inlined, step
+from gphh.fleet.kernel.jit import Array, Record, inlined, step
 from gphh.fleet.kernel.loads import may_take
 from gphh.fleet.kernel.movement import advance, follow_new_route
 from gphh.fleet.kernel.route_search import improve_route
 from gphh.fleet.kernel.routes import drop_order, insert_at, schedule
 from gphh.fleet.kernel.terminals import OF_INSERTION
 from gphh.fleet.kernel.trace import note
-from gphh.fleet.kernel.world import MINUTE, NOBODY, Array, Event, Reauctions, Record, World
+from gphh.fleet.kernel.world import MINUTE, NOBODY, Event, Reauctions, World
+from gphh.trees.compiler import LANES
 
 TICK = 250.0  # The original's time step. It paces auctions, and so bounds chains of them.
 _NEGLECTED = 5 * MINUTE
@@ -32,8 +32,8 @@ def hold_auction(world: World, program: Record, order: int, owner: int, owner_bi
     if world.setup.mixed:
         for index in range(len(fleet)):
             fleet[index].sits_out = index != owner and not may_take(fleet[index], pickup, now)
-    for first in range(0, len(fleet), BIDDERS):
-        bidders = min(BIDDERS, len(fleet) - first)
+    for first in range(0, len(fleet), LANES):
+        bidders = min(LANES, len(fleet) - first)
         for lane in range(bidders):
             if not fleet[first + lane].sits_out:
                 describe_bidder(world, program, first + lane, order, lane)

@@ -1,11 +1,12 @@
 """A heuristic's value for vehicles and orders: describe each pair in a lane, then evaluate all."""
 
 from gphh.fleet.kernel.extended_terminals import OF_FLEET, describe_fleet
-from gphh.fleet.kernel.interpreter import run
-from gphh.fleet.kernel.jit import inlined, step
+from gphh.fleet.kernel.hooks import FIRST_OWN, describe_own
+from gphh.fleet.kernel.jit import Record, inlined, step
 from gphh.fleet.kernel.routes import draft_without
 from gphh.fleet.kernel.terminals import describe
-from gphh.fleet.kernel.world import Record, World
+from gphh.fleet.kernel.world import World
+from gphh.trees.interpreter import run
 
 
 @inlined
@@ -15,6 +16,8 @@ def describe_bidder(world: World, program: Record, index: int, order: int, lane:
     describe(world.setup, world.stops, vehicle, route, order, program.needs, out)
     if program.needs & OF_FLEET:
         describe_fleet(world, route[0], program.needs, out)
+    if program.needs >> FIRST_OWN:
+        describe_own(world, program.needs, index, order, lane)
 
 
 @inlined

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from gphh.fleet.kernel.jit import inlined
-from gphh.fleet.kernel.world import Record
+from gphh.fleet.kernel.jit import Record, inlined
 
 
 @inlined

@@ -5,12 +5,12 @@ import numpy as np
 from gphh.fleet.kernel.auction import hold_auction
 from gphh.fleet.kernel.bidding import value_of_own
 from gphh.fleet.kernel.exchange import choose_partner, exchange
-from gphh.fleet.kernel.interpreter import load_constants
-from gphh.fleet.kernel.jit import entry, step
+from gphh.fleet.kernel.jit import Array, Record, entry, step
 from gphh.fleet.kernel.live import hold_back
 from gphh.fleet.kernel.movement import advance, end_leg, home_time, park
 from gphh.fleet.kernel.offers import choose_offer, next_in_sweep, next_to_reconsider
-from gphh.fleet.kernel.world import LONG_ROUTE, MINUTE, NOBODY, Array, Record, World
+from gphh.fleet.kernel.world import LONG_ROUTE, MINUTE, NOBODY, World
+from gphh.trees.interpreter import load_constants
 
 
 @entry
@@ -59,6 +59,7 @@ def end_day(world: World, completed: bool, outcome: Record) -> None:
     outcome.travel_time, outcome.tardiness = progress.travel_time, progress.tardiness
     outcome.auctions, outcome.reauctions = progress.auctions, progress.reauctions
     outcome.end_time, outcome.longest_route = progress.now, progress.longest_route
+    outcome.failed_hook = progress.failed_hook
 
 
 @entry
@@ -71,7 +72,9 @@ def run_auctions(world: World, program: Record) -> bool:
         if order < len(world.orders):
             announce_at = world.orders[order].auction_at
         next_event = min(offer_at, announce_at, progress.sweep_at)
-        if 0 < setup.route_limit < progress.longest_route:
+        if (
+            progress.failed_hook and not setup.is_live
+        ) or 0 < setup.route_limit < progress.longest_route:
             return False
         watched = setup.cut_long_routes and progress.longest_route > LONG_ROUTE
         if watched and _hoards_before(world, min(next_event, setup.time_limit)):

@@ -5,14 +5,14 @@ import numpy as np
 from gphh.fleet.kernel import day, exchange, offers, solver
 from gphh.fleet.kernel.bidding import value_of_own
 from gphh.fleet.kernel.insertion import insert_below
-from gphh.fleet.kernel.interpreter import load_constants
-from gphh.fleet.kernel.jit import entry
+from gphh.fleet.kernel.jit import Array, Record, entry
 from gphh.fleet.kernel.loads import is_overloaded
 from gphh.fleet.kernel.movement import advance, follow_new_route
 from gphh.fleet.kernel.routes import lay_route
 from gphh.fleet.kernel.solver_state import SolverState
 from gphh.fleet.kernel.trace import note
-from gphh.fleet.kernel.world import NOBODY, Array, Event, Record, World
+from gphh.fleet.kernel.world import NOBODY, Event, World
+from gphh.trees.interpreter import load_constants
 
 
 @entry

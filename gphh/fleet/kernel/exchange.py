@@ -4,12 +4,12 @@ import numpy as np
 
 from gphh.fleet.kernel.auction import trade
 from gphh.fleet.kernel.bidding import bid_in, describe_bidder, evaluate
-from gphh.fleet.kernel.jit import inlined, step
+from gphh.fleet.kernel.jit import Record, inlined, step
 from gphh.fleet.kernel.loads import may_take
 from gphh.fleet.kernel.offers import still_waits
 from gphh.fleet.kernel.routes import draft_without, unlikeness
 from gphh.fleet.kernel.trace import note
-from gphh.fleet.kernel.world import NOBODY, Event, Record, World
+from gphh.fleet.kernel.world import NOBODY, Event, World
 
 _CANDIDATES = 3
 _LEAST_GAIN = 1e-6

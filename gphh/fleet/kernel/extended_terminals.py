@@ -3,11 +3,11 @@
 import numpy as np
 
 from gphh.fleet.kernel.insertion import Insertion, rushes
-from gphh.fleet.kernel.jit import inlined, step
+from gphh.fleet.kernel.jit import Array, Record, inlined, step
 from gphh.fleet.kernel.movement import advance
 from gphh.fleet.kernel.routes import haste_charge
-from gphh.fleet.kernel.world import MINUTE, Array, Record, World
-from gphh.trees.primitives import Terminal, mask
+from gphh.fleet.kernel.world import MINUTE, World
+from gphh.fleet.terminals import Terminal, mask
 
 OF_ROUTE = mask(
     Terminal.IDLETIME,

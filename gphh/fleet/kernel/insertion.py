@@ -10,9 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gphh.fleet.kernel import lanes
-from gphh.fleet.kernel.jit import inlined, step
-from gphh.fleet.kernel.lanes import Lanes
+from gphh.fleet.kernel.jit import Array, Record, inlined, step
 from gphh.fleet.kernel.loads import room_until
 from gphh.fleet.kernel.roads import distance, travel
 from gphh.fleet.kernel.routes import (
@@ -21,7 +19,9 @@ from gphh.fleet.kernel.routes import (
     lateness,
     service_start,
 )
-from gphh.fleet.kernel.world import ANYWHERE, Array, Record
+from gphh.fleet.kernel.world import ANYWHERE
+from gphh.trees import lanes
+from gphh.trees.lanes import Lanes
 
 # Costs closer than this (ms) are a tie, which rounding errors must not decide.
 TOLERANCE = 1e-6

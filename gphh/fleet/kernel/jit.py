@@ -1,8 +1,8 @@
 """How the kernel is compiled. None of it allocates."""
 
-from gphh._support.jit import F, inlined, lean, step
+from gphh._support.jit import Array, F, Record, inlined, lean, step
 
-__all__ = ["entry", "inlined", "step"]
+__all__ = ["Array", "Record", "entry", "inlined", "step"]
 
 
 def entry(function: F) -> F:

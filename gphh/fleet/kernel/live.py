@@ -3,11 +3,11 @@
 import numpy as np
 
 from gphh.fleet.kernel.insertion import insert_below
-from gphh.fleet.kernel.jit import entry, inlined
+from gphh.fleet.kernel.jit import Array, entry, inlined
 from gphh.fleet.kernel.loads import is_overloaded
 from gphh.fleet.kernel.movement import advance, follow_new_route
 from gphh.fleet.kernel.routes import drop_order, lay_route, put_stop, schedule
-from gphh.fleet.kernel.world import Array, World
+from gphh.fleet.kernel.world import World
 
 
 @inlined

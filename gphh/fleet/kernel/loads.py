@@ -1,7 +1,6 @@
 """What a vehicle can take on. A route's loads follow from its end, where the vehicle is empty."""
 
-from gphh.fleet.kernel.jit import inlined
-from gphh.fleet.kernel.world import Array, Record
+from gphh.fleet.kernel.jit import Array, Record, inlined
 
 
 @inlined

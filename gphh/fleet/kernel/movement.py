@@ -5,11 +5,11 @@ A vehicle does just what its schedule says, so it is moved only when someone loo
 
 import numpy as np
 
-from gphh.fleet.kernel.jit import inlined, step
+from gphh.fleet.kernel.jit import Array, Record, inlined, step
 from gphh.fleet.kernel.roads import travel
 from gphh.fleet.kernel.routes import lateness, put_stop
 from gphh.fleet.kernel.trace import note_drive, note_service
-from gphh.fleet.kernel.world import ANYWHERE, Array, Record, World
+from gphh.fleet.kernel.world import ANYWHERE, World
 
 
 @step

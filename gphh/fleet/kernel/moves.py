@@ -3,11 +3,11 @@
 import numpy as np
 
 from gphh.fleet.kernel.chance import draw
-from gphh.fleet.kernel.jit import inlined, step
+from gphh.fleet.kernel.jit import Array, inlined, step
 from gphh.fleet.kernel.loads import is_overloaded
 from gphh.fleet.kernel.routes import schedule, unlikeness
 from gphh.fleet.kernel.solver_state import SolverState, put_in, put_in_best, take_out
-from gphh.fleet.kernel.world import NOBODY, Array
+from gphh.fleet.kernel.world import NOBODY
 
 _MOST_RUINED = 5
 _TABU_SHARE = 0.04  # Of the waiting orders, which is 2% of their stops.

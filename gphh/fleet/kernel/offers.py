@@ -3,10 +3,10 @@
 import numpy as np
 
 from gphh.fleet.kernel.bidding import value_of_own
-from gphh.fleet.kernel.jit import inlined, step
+from gphh.fleet.kernel.jit import Record, inlined, step
 from gphh.fleet.kernel.movement import advance
 from gphh.fleet.kernel.routes import is_waiting
-from gphh.fleet.kernel.world import MINUTE, NOBODY, Reauctions, Record, World
+from gphh.fleet.kernel.world import MINUTE, NOBODY, Reauctions, World
 
 _RECENT = 1 * MINUTE
 

@@ -7,8 +7,8 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from gphh.fleet.kernel.jit import inlined
-from gphh.fleet.kernel.world import ANYWHERE, Record
+from gphh.fleet.kernel.jit import Record, inlined
+from gphh.fleet.kernel.world import ANYWHERE
 
 
 @inlined

@@ -1,9 +1,8 @@
 """Improve one route by relocating its orders and stops."""
 
 from gphh.fleet.kernel.insertion import insert_below
-from gphh.fleet.kernel.jit import step
+from gphh.fleet.kernel.jit import Array, Record, step
 from gphh.fleet.kernel.routes import copy_route, draft_without, plan_cost
-from gphh.fleet.kernel.world import Array, Record
 
 LEAST_GAIN = 1e-3  # Milliseconds; well above rounding errors.
 

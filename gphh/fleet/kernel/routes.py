@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from gphh.fleet.kernel.jit import inlined, step
+from gphh.fleet.kernel.jit import Array, Record, inlined, step
 from gphh.fleet.kernel.roads import distance, travel
-from gphh.fleet.kernel.world import Array, Record
 
 
 @inlined

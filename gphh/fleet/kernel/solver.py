@@ -5,7 +5,7 @@ hundreds of the paper's single moves, so the bound is renewed every 20 steps and
 """
 
 from gphh.fleet.kernel.clock import milliseconds
-from gphh.fleet.kernel.jit import inlined, step
+from gphh.fleet.kernel.jit import Record, inlined, step
 from gphh.fleet.kernel.movement import advance
 from gphh.fleet.kernel.moves import make_move
 from gphh.fleet.kernel.route_search import LEAST_GAIN, improve_route
@@ -17,7 +17,7 @@ from gphh.fleet.kernel.solver_state import (
     reject,
     trial_cost,
 )
-from gphh.fleet.kernel.world import MINUTE, Record, World
+from gphh.fleet.kernel.world import MINUTE, World
 
 _STEP_COUNT = 20
 _OSCILLATION = 2 * MINUTE  # How far above the best the bound is lifted when the search is stuck.

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from gphh.fleet.kernel.insertion import cheapest, insert_below, measure
-from gphh.fleet.kernel.jit import inlined, step
+from gphh.fleet.kernel.jit import Array, Record, inlined, step
 from gphh.fleet.kernel.loads import may_take
 from gphh.fleet.kernel.routes import copy_route, drop_order, plan_cost, schedule
-from gphh.fleet.kernel.world import NOBODY, Array, Record, record
+from gphh.fleet.kernel.world import NOBODY, record
 
 # How long the solver goes on without a gain. With neither limit above 0 it only descends.
 BUDGET = record(steps="i8", milliseconds="f8", searches="?")

@@ -9,10 +9,10 @@ from gphh.fleet.kernel.extended_terminals import (
     describe_route,
 )
 from gphh.fleet.kernel.insertion import Insertion, cheapest, measure, rushes
-from gphh.fleet.kernel.jit import inlined, step
+from gphh.fleet.kernel.jit import Array, Record, inlined, step
 from gphh.fleet.kernel.roads import distance, travel
-from gphh.fleet.kernel.world import MINUTE, Array, Record
-from gphh.trees.primitives import Terminal, mask
+from gphh.fleet.kernel.world import MINUTE
+from gphh.fleet.terminals import Terminal, mask
 
 _DISTANCES = mask(Terminal.ADO, Terminal.MIDO, Terminal.MADO)
 _FLEXIBILITY = mask(Terminal.INSERTIONFLEXIBILITY, Terminal.FLEXIBILITYGAIN)

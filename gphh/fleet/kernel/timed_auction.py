@@ -5,14 +5,14 @@ import numpy as np
 from gphh.fleet.kernel.auction import award, lowest_bidder, open_auction
 from gphh.fleet.kernel.bidding import lone_bid
 from gphh.fleet.kernel.clock import milliseconds
-from gphh.fleet.kernel.jit import entry, inlined
+from gphh.fleet.kernel.jit import Array, Record, entry, inlined
 from gphh.fleet.kernel.loads import may_take
 from gphh.fleet.kernel.movement import advance
 from gphh.fleet.kernel.offers import still_waits
 from gphh.fleet.kernel.solver import solve
 from gphh.fleet.kernel.solver_state import SolverState
 from gphh.fleet.kernel.trace import note
-from gphh.fleet.kernel.world import MINUTE, NOBODY, Array, Event, Record, World, record
+from gphh.fleet.kernel.world import MINUTE, NOBODY, Event, World, record
 
 TIMING = record(
     latency="f8",  # What every computation takes; NaN for as long as it really does.

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from gphh.fleet.kernel.jit import inlined, step
-from gphh.fleet.kernel.world import Array, Event, Record, World
+from gphh.fleet.kernel.jit import Array, Record, inlined, step
+from gphh.fleet.kernel.world import Event, World
 
 
 @inlined

@@ -1,13 +1,12 @@
 """The state of a simulation, as records with named fields."""
 
 from enum import IntEnum
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 
-# What compiled code sees of NumPy's types; a type checker cannot know a record's fields.
-Array: TypeAlias = Any
-Record: TypeAlias = Any
+from gphh.fleet.kernel.jit import Array, Record
+from gphh.fleet.terminals import MAX_OWN
 
 MINUTE = 60_000.0
 NOBODY = -1
@@ -44,6 +43,7 @@ SETUP = record(
     shortcut="f8",  # The most that a detour can save.
     mixed="?",  # Whether the vehicles may differ.
     loaded="?",  # Whether a capacity may bind.
+    is_live="?",  # Whether it steers a real fleet, which no fault may stop.
     awaits_reports="?",  # Whether stops end only when a real fleet says so.
     lateness_weight="f8",
     reauctions="i8",
@@ -55,6 +55,7 @@ SETUP = record(
     route_limit="i8",  # If above 0, a longer route cuts the simulation at once.
     time_limit="f8",
     seed="u8",
+    hooks=("u8", MAX_OWN),  # The addresses of the user's own terminals.
 )
 
 PROGRESS = record(
@@ -77,6 +78,7 @@ PROGRESS = record(
     longest_route="i8",  # At least as long as any route.
     random_state="u8",
     events="i8",  # Counts on when the trace is full.
+    failed_hook="i8",  # From 1; it ends this simulation and all later ones in the world.
 )
 
 # Order k has the stops 2k (pickup) and 2k + 1 (delivery). After them come the vehicles' starts,
@@ -174,6 +176,7 @@ OUTCOME = record(
     auctions="i8",
     reauctions="i8",
     longest_route="i8",  # Only if long routes are not cut.
+    failed_hook="i8",
     finished="?",
 )
 

@@ -1,5 +1,6 @@
 """The kernel's world for a day whose orders are not known beforehand. Nothing here checks input."""
 
+import logging
 import math
 from typing import Any
 
@@ -7,17 +8,18 @@ import numpy as np
 
 from dataset_gen import Order, Scenario
 from dataset_gen.model.limits import MAX_ORDERS, Place
+from gphh._support.errors import InputError
 from gphh.fleet import bridge
 from gphh.fleet.conditions import Conditions
 from gphh.fleet.kernel import entries, live
 from gphh.fleet.kernel.auction import TICK
 from gphh.fleet.kernel.day import run_auctions
 from gphh.fleet.kernel.world import ORDER, STOP
-from gphh.fleet.policy import Policy, heuristic_of
-from gphh.fleet.records import Fleet, apply_rules, unloading_first
-from gphh.trees.compiler import FIRST_CONSTANT, compile_tree, link
-from gphh.trees.expression import nodes
+from gphh.fleet.policy import Policy, bid_program, heuristic_of
+from gphh.fleet.records import VehicleKinds, apply_rules, unloading_first
+from gphh.trees.compiler import Library, link, loaded_registers
 
+_LOG = logging.getLogger("gphh")
 _JUST_BEFORE = 0.5  # Events fall on whole milliseconds.
 _FIRST_ROOM = 64  # Orders in a route.
 _ON_TRACK = 0.1  # Within so many km of its plan, a vehicle's position is taken for noise.
@@ -27,9 +29,8 @@ class LiveWorld:
     """Order k has the stops 2k and 2k + 1, as in the kernel."""
 
     def __init__(self, frame: Scenario, policy: Policy, seed: int, *, awaits_reports: bool) -> None:
-        self._fleet, self._rules = Fleet(frame), policy.rules
-        library = link([compile_tree(nodes(heuristic_of(policy)))])
-        self._program = library.headers[0]
+        self._fleet = VehicleKinds(frame)
+        library = self._take(policy)
         own_stops = self._fleet.own_stops()
         stops, orders = np.zeros(2 * MAX_ORDERS + len(own_stops), STOP), np.zeros(MAX_ORDERS, ORDER)
         stops[2 * MAX_ORDERS :], orders["auction_at"] = own_stops, np.inf
@@ -40,7 +41,8 @@ class LiveWorld:
             vehicles=self._fleet.vehicles(2 * MAX_ORDERS),
             routes=bridge.empty_routes(frame.vehicles, _FIRST_ROOM),
         )
-        world.setup["awaits_reports"] = awaits_reports
+        bridge.set_hooks(world.setup, policy.terminals)
+        world.setup["is_live"], world.setup["awaits_reports"] = True, awaits_reports
         entries.begin_day(self._world, self._program, library.constants)
         self.owners, self.revisions = orders["owner"], self._world.vehicles["revision"][:-1]
         self._lengths = self._world.vehicles["length"][:-1]
@@ -74,7 +76,10 @@ class LiveWorld:
         time = math.ceil(max(order.announce, self.now) / TICK) * TICK
         self._trade_until(time - _JUST_BEFORE)
         self._make_room()
-        number, stops = int(progress["announced"]), self._fleet.order_stops([order], self._rules)
+        number, stops = (
+            int(progress["announced"]),
+            self._fleet.order_stops([order], self._policy.rules),
+        )
         self._world.stops[2 * number : 2 * number + 2] = stops
         self._world.orders["auction_at"][number] = time
         # A sweep comes after all orders of its instant, and another may yet follow this one.
@@ -124,22 +129,33 @@ class LiveWorld:
         self._restart(vehicle, self._visits(vehicle)["stop"], self.now)
 
     def set_policy(self, policy: Policy) -> None:
-        library = link([compile_tree(nodes(heuristic_of(policy)))])
-        self._program, self._rules = library.headers[0], policy.rules
-        registers = bridge.registers_for(library)
-        registers[FIRST_CONSTANT:][: len(library.constants)] = library.constants[:, None]
+        library = self._take(policy)
+        registers = loaded_registers(library)
         self._world = self._world._replace(operations=library.operations, registers=registers)
         world, old_period = self._world, float(self._world.setup["sweep_every"])
         bridge.set_rules(world.setup, policy.rules)
+        bridge.set_hooks(world.setup, policy.terminals)
         if (period := world.setup["sweep_every"]) != old_period:
             world.progress["sweep_at"] = (self.now // period + 1) * period
         apply_rules(world.stops[: 2 * world.progress["announced"]], policy.rules)
         live.catch_up(world)
         live.refresh_stops(world)
 
+    def _take(self, policy: Policy) -> Library:
+        heuristic_of(policy)
+        library = link([bid_program(policy)])
+        self._policy, self._program = policy, library.headers[0]
+        return library
+
     def _trade_until(self, time: float) -> None:
         self._world.setup["time_limit"] = time
         run_auctions(self._world, self._program)
+        try:
+            progress, policy = self._world.progress, self._policy
+            bridge.require_sound_hooks(progress, policy.terminals, policy.name, "the live day")
+        except InputError as error:
+            progress["failed_hook"] = 0
+            _LOG.warning("%s. It counted as NaN in these auctions.", error)
 
     def _visits(self, vehicle: int) -> Any:
         return self._world.routes[vehicle, 1 : self._lengths[vehicle] + 1]

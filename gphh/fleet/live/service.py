@@ -8,7 +8,7 @@ from typing import IO
 from dataset_gen.formats.instances.folders import is_folder
 from gphh._support.errors import InputError
 from gphh._support.stored import file_stamp
-from gphh.fleet.champion_file import CHAMPION_FILE
+from gphh.evolve.champion_file import CHAMPION_FILE
 from gphh.fleet.live import messages
 from gphh.fleet.live.dispatcher import Dispatcher
 from gphh.fleet.live.messages import Message, output_line

@@ -19,7 +19,6 @@ from gphh.fleet.realtime.timeline import Timeline
 from gphh.fleet.result import BidTimes
 from gphh.fleet.rules import Rules
 from gphh.trees.compiler import Library, compile_tree, link
-from gphh.trees.expression import nodes
 
 _INSTANT = RealTime(latency=0.0)
 
@@ -37,7 +36,7 @@ def drive(
 def warm_up() -> None:
     """Compile every step, or load it from the cache, with a day on which all of them occur."""
     rules = Rules(reauctions="paper", route_search=True, offer_every=5, exchanges=True)
-    library = link([compile_tree(nodes(INSERTION))])
+    library = link([compile_tree(INSERTION)])
     world = bridge.build_world(library, generate("50-35-1-2h", 0), rules, Conditions())
     _drive(world, library, Policy(name="", heuristic=INSERTION, rules=rules), _INSTANT)
 

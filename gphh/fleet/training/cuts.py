@@ -1,26 +1,43 @@
-"""Fit the cuts of training to days that are not the paper's."""
+"""When a training simulation is stopped early."""
 
 import math
-from dataclasses import replace
+from typing import NamedTuple
 
-from gphh.evolve.generation import BASELINE, baseline_rules
-from gphh.evolve.scoring import Scorer, Sources, mean_cost
-from gphh.fleet.kernel.world import LONG_ROUTE
-from gphh.fleet.rules import Rules
+from gphh.evolve.domain import Cutoff
 
 _HEADROOM = 1.5
 
 
-def fitted_to(days: Sources, scorer: Scorer, rules: Rules, route_limit: int) -> Scorer:
-    """A scorer that does not cut a heuristic for doing what insertion does on these days.
+class Cuts(NamedTuple):
+    """Which simulations are stopped early.
 
-    With few vehicles or wide windows, good routes are long enough to pass for hoarding. Haste
-    shortens them, but may be tuned away, so the original rules are tried too.
+    Attributes:
+        late: One that runs far past the day.
+        hoarding: One in which a vehicle holds about half of all stops.
+        route_limit: If not 0, one with a longer route.
     """
-    own_rules, uncut = baseline_rules(rules), replace(scorer, cut=False)
-    trials = [uncut.score([BASELINE], days, each) for each in {own_rules, Rules()}]
-    room = math.ceil(_HEADROOM * max(trial["longest_route"].max() for trial in trials))
-    is_tight = room > LONG_ROUTE or 0 < route_limit < room
-    fitted = replace(scorer, room=max(room, route_limit) if is_tight else 0)
-    is_in_time = math.isfinite(mean_cost(fitted.score([BASELINE], days, own_rules)[0]))
-    return replace(fitted, cut=is_in_time)
+
+    late: bool = True
+    hoarding: bool = True
+    route_limit: int = 0
+
+
+NO_CUTS = Cuts(late=False, hoarding=False)
+
+
+def usual_cuts(route_limit: int) -> dict[Cutoff, Cuts]:
+    """For the generator's days."""
+    return {Cutoff.EARLY: Cuts(route_limit=route_limit), Cutoff.USUAL: Cuts(), Cutoff.LATE: Cuts()}
+
+
+def roomy_cuts(longest_route: float, route_limit: int) -> dict[Cutoff, Cuts]:
+    """For days on which insertion's routes get so long.
+
+    With few vehicles or wide windows, good routes are long enough to pass for hoarding.
+    """
+    from gphh.fleet.kernel.world import LONG_ROUTE
+
+    room, cuts = math.ceil(_HEADROOM * longest_route), usual_cuts(route_limit)
+    if room > LONG_ROUTE or 0 < route_limit < room:
+        cuts = dict.fromkeys(Cutoff, Cuts(hoarding=False, route_limit=max(room, route_limit)))
+    return cuts | {Cutoff.LATE: NO_CUTS}

@@ -13,8 +13,8 @@ from dataset_gen import DayModel, Scenario, read_scenario, read_scenarios, write
 from dataset_gen.model.limits import shown
 from dataset_gen.synthetic.seeding import Stream
 from gphh._support.errors import InputError
-from gphh.evolve.schedule import OwnDraw
-from gphh.evolve.settings import Days, Settings
+from gphh.fleet.training.draws import OwnDraw
+from gphh.fleet.training.settings import Days, Settings
 
 _LOG = logging.getLogger("gphh")
 _STREAMS: tuple[Stream, ...] = get_args(Stream)

@@ -96,7 +96,7 @@ _lanewise(operator.truediv, 2, ir.IRBuilder.fdiv)
 _lanewise(operator.neg, 1, ir.IRBuilder.fneg)
 
 ceil = _new(1, _llvm("ceil"))
-# These two pass NaN on and put -0 below +0, as the heuristic language asks.
+# These two pass NaN on and put -0 below +0, as the expression language asks.
 minimum = _new(2, _llvm("minimum"))
 maximum = _new(2, _llvm("maximum"))
 # The quicker maximum, for plain numbers.

@@ -1,33 +1,30 @@
-"""Run a compiled heuristic for several bidders at once."""
+"""Run a compiled tree on several sets of terminals at once, a lane each."""
 
 import math
 
 import numpy as np
 
-from gphh.fleet.kernel import lanes
-from gphh.fleet.kernel.jit import inlined, step
-from gphh.fleet.kernel.lanes import Lanes
-from gphh.fleet.kernel.world import Array, Record
-from gphh.trees.compiler import FIRST_CONSTANT
+from gphh._support.jit import Array, Record, inlined, step
+from gphh.trees import lanes
+from gphh.trees.compiler import LANES
+from gphh.trees.lanes import Lanes
 from gphh.trees.primitives import Opcode
-
-BIDDERS = 16  # To a register. LLVM breaks up vectors whose width is not a power of two.
 
 
 @step
 def load_constants(program: Record, constants: Array, registers: Array) -> None:
     for index in range(program.constants):
-        for lane in range(BIDDERS):
-            registers[FIRST_CONSTANT + index, lane] = constants[program.first_constant + index]
+        for lane in range(LANES):
+            registers[program.terminals + index, lane] = constants[program.first_constant + index]
 
 
 @step
-def run(program: Record, operations: Array, registers: Array, bidders: int) -> None:
-    """Leave the bids in the program's result register. The terminals must be in place."""
-    target = FIRST_CONSTANT + program.constants
+def run(program: Record, operations: Array, registers: Array, count: int) -> None:
+    """Leave the values in the program's result register. The terminals must be in place."""
+    target = program.terminals + program.constants
     for op in operations[program.first_operation : program.first_operation + program.operations]:
         if op.opcode == Opcode.POWER:
-            _power(registers[target], registers[op.a], registers[op.b], bidders)
+            _power(registers[target], registers[op.a], registers[op.b], count)
         else:
             lanes.store(registers, target, _apply(op, registers))
         target += 1
@@ -35,7 +32,7 @@ def run(program: Record, operations: Array, registers: Array, bidders: int) -> N
 
 @inlined
 def _apply(op: Record, registers: Array) -> Lanes:
-    a, b = lanes.load(registers, op.a, BIDDERS), lanes.load(registers, op.b, BIDDERS)
+    a, b = lanes.load(registers, op.a, LANES), lanes.load(registers, op.b, LANES)
     if op.opcode == Opcode.ADD:
         return a + b
     if op.opcode == Opcode.SUBTRACT:
@@ -50,15 +47,15 @@ def _apply(op: Record, registers: Array) -> Lanes:
         return lanes.minimum(a, b)
     if op.opcode == Opcode.MAXIMUM:
         return lanes.maximum(a, b)
-    c, d = lanes.load(registers, op.c, BIDDERS), lanes.load(registers, op.d, BIDDERS)
+    c, d = lanes.load(registers, op.c, LANES), lanes.load(registers, op.d, LANES)
     return lanes.if_less(a, b, c, d)
 
 
 @inlined
-def _power(results: Array, bases: Array, exponents: Array, bidders: int) -> None:
+def _power(results: Array, bases: Array, exponents: Array, count: int) -> None:
     """The one costly function: it is called only where the answer is not plain without it."""
     last_base = last_exponent = last_result = np.nan
-    for lane in range(bidders):
+    for lane in range(count):
         base, exponent = bases[lane], exponents[lane]
         if -np.inf < base < 0 and exponent != np.floor(exponent):
             results[lane] = 1.0

@@ -9,24 +9,26 @@ import json
 from collections.abc import Iterable
 from dataclasses import asdict
 from pathlib import Path
+from typing import Any, Generic, TypeVar, cast
 
 import pydantic
 
 from dataset_gen.files import write_atomic
 from gphh._support.errors import InputError
-from gphh.fleet.result import Result
 
 _HEADER = json.dumps({"format": "gphh-journal", "version": 1}).encode() + b"\n"
-_LINE = pydantic.TypeAdapter(tuple[str, Result])
+
+Result = TypeVar("Result")  # A dataclass.
 
 
 def key(*parts: object) -> str:
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:32]
 
 
-class Journal:
-    def __init__(self, path: Path) -> None:
+class Journal(Generic[Result]):
+    def __init__(self, path: Path, kind: type[Result]) -> None:
         self._path = path
+        reader = pydantic.TypeAdapter(tuple[str, kind])  # type: ignore[valid-type]
         self.results: dict[str, Result] = {}
         content = path.read_bytes() if path.exists() else _HEADER
         if not content.startswith(_HEADER):
@@ -34,7 +36,7 @@ class Journal:
         whole = [_HEADER]
         for line in content.splitlines()[1:]:
             try:
-                name, result = _LINE.validate_python(json.loads(line))
+                name, result = reader.validate_python(json.loads(line))
             except (ValueError, RecursionError):
                 continue  # Cut off by a crash or a full disk; that simulation runs again.
             self.results[name] = result
@@ -44,5 +46,5 @@ class Journal:
     def add(self, results: Iterable[tuple[str, Result]]) -> None:
         with self._path.open("a", encoding="utf-8") as file:
             for name, result in results:
-                file.write(json.dumps([name, asdict(result)]) + "\n")
+                file.write(json.dumps([name, asdict(cast(Any, result))]) + "\n")
                 self.results[name] = result

@@ -1,0 +1,81 @@
+"""What every comparison does around its simulations: keep a folder, and report."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, TypeVar
+
+import pandas as pd
+
+from gphh._support.errors import InputError
+from gphh._support.locking import is_vacant, locked
+from gphh.analysis.journal import Journal, Result
+from gphh.analysis.report import write_report
+from gphh.analysis.statistics import pairwise_tests, summary
+from gphh.analysis.terms import CostTerms
+
+_JOURNAL = "journal.jsonl"
+
+Named = TypeVar("Named", bound=Any)  # A dataclass with a `name`, and perhaps a `group`.
+
+
+@dataclass(frozen=True, kw_only=True)
+class Report:
+    """What `compare` found.
+
+    Attributes:
+        results: A row for each policy and scenario, as in `results.csv`.
+        summary: A row for each class and group of policies; for the fleet, in minutes per order.
+        tests: A row for each class and pair of groups, as in `tests.csv`.
+        page: The HTML report.
+    """
+
+    results: pd.DataFrame
+    summary: pd.DataFrame
+    tests: pd.DataFrame
+    page: Path
+
+
+@contextmanager
+def report_folder(folder: Path, kind: type[Result]) -> Iterator[Journal[Result]]:
+    """A report replaces only the files of an earlier one, which its journal marks as such."""
+    if not (folder / _JOURNAL).exists() and not is_vacant(folder):
+        for path in folder.iterdir() if folder.is_dir() else ():
+            if path.suffix in (".csv", ".md", ".tex", ".html"):
+                raise InputError(
+                    f"{folder}: a report could replace {path.name}; choose another folder"
+                )
+    with locked(folder):
+        yield Journal(folder / _JOURNAL, kind)
+
+
+def reported(
+    results: pd.DataFrame,
+    folder: Path,
+    terms: CostTerms,
+    notes: dict[str, str],
+    bid_times: pd.DataFrame | None = None,
+) -> Report:
+    page = write_report(results, folder, terms, bid_times=bid_times, notes=notes)
+    means = summary(results, terms.parts)
+    return Report(results=results, summary=means, tests=pairwise_tests(results), page=page)
+
+
+def with_distinct_names(items: Sequence[Named], default: str) -> list[Named]:
+    """The second of two namesakes becomes `name (2)`, and its group likewise."""
+    taken: set[str] = set()
+    uses: Counter[str] = Counter()
+    renamed = []
+    for item in items:
+        name, suffix = item.name or default, ""
+        while name + suffix in taken:
+            uses[name] += 1
+            suffix = f" ({uses[name] + 1})"
+        taken.add(name + suffix)
+        changes: dict[str, Any] = {"name": name + suffix}
+        if group := getattr(item, "group", None):
+            changes["group"] = group + suffix
+        renamed.append(replace(item, **changes))
+    return renamed

@@ -1,0 +1,166 @@
+"""Evaluating, comparing and explaining policies."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from dataset_gen.model.limits import whole
+from gphh._support.errors import InputError
+from gphh.api.problems import Factory, ProblemLike
+from gphh.compute import Compute
+from gphh.evolve.contenders import Contender, IndividualLike, contenders
+from gphh.evolve.user_domain import UserDomain
+from gphh.fleet.conditions import DEFAULT, Conditions
+from gphh.fleet.evaluation import ScenarioLike, evaluate_all, load_scenarios
+from gphh.fleet.policy_files import PolicyLike, load_policies, load_policy
+from gphh.fleet.result import COLUMNS
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from gphh.analysis.comparison import Report
+    from gphh.evolve.explanation import Explanation
+
+Policies = PolicyLike | IndividualLike | Iterable[PolicyLike | IndividualLike]
+Scenarios = ScenarioLike | Iterable[ScenarioLike] | int
+
+_INSTANCES_TO_EXPLAIN = 30
+
+
+def evaluate(
+    policies: Policies,
+    scenarios: Scenarios,
+    *,
+    conditions: Conditions = DEFAULT,
+    compute: Compute | None = None,
+    problem: ProblemLike = None,
+    options: Mapping[str, Any] | None = None,
+) -> pd.DataFrame:
+    """Run each policy on each scenario.
+
+    Args:
+        policies: For the fleet, as `load_policies` takes them. For another problem, individuals,
+            formulas, champions, or names that it gives, such as `baseline`.
+        scenarios: For the fleet, scenarios, files or folders. For another problem, how many
+            instances of its test stream.
+        conditions: For another problem only the `seed` counts, and chooses the instances.
+        compute: Where work runs.
+        problem: As for `train`.
+        options: Arguments for the problem's class.
+
+    Returns:
+        A row for each policy and scenario; for the fleet, with the fields of `Result`.
+
+    Raises:
+        InputError: If a policy or scenario cannot be read, or the problem's code fails.
+    """
+    import pandas as pd
+
+    factory = Factory(problem)
+    if not factory.is_fleet:
+        from gphh.evolve import evaluation
+
+        domain = _domain(factory, scenarios, conditions, options)
+        return evaluation.evaluate(_contenders(policies, domain), domain, compute)
+    found = load_policies(_listed(policies), factory.terminals(options))
+    results = evaluate_all(found, load_scenarios(_days(scenarios)), conditions, compute)
+    return pd.DataFrame(map(vars, results), columns=list(COLUMNS))
+
+
+def compare(
+    policies: Policies,
+    scenarios: Scenarios,
+    out: str | os.PathLike[str],
+    *,
+    conditions: Conditions = DEFAULT,
+    compute: Compute | None = None,
+    on_progress: Callable[[int, int], None] | None = None,
+    problem: ProblemLike = None,
+    options: Mapping[str, Any] | None = None,
+) -> Report:
+    """Run each policy on each scenario, and write tests, tables and a page into the folder `out`.
+
+    Simulations that an earlier comparison in that folder has finished are not run again.
+    `on_progress` is told how many are done, and of how many. The rest is as for `evaluate`.
+    """
+    factory, listed = Factory(problem), _listed(policies)
+    if not listed:
+        raise InputError("there are no policies; give at least one")
+    if not factory.is_fleet:
+        from gphh.evolve import evaluation
+
+        domain = _domain(factory, scenarios, conditions, options)
+        return evaluation.compare(
+            _contenders(listed, domain), domain, Path(out), compute, on_progress
+        )
+    from gphh.fleet import comparison
+
+    found = load_policies(listed, factory.terminals(options))
+    return comparison.compare(found, _days(scenarios), Path(out), conditions, compute, on_progress)
+
+
+def explain(
+    policy: PolicyLike | IndividualLike,
+    scenarios: Scenarios | None = None,
+    *,
+    compute: Compute | None = None,
+    problem: ProblemLike = None,
+    options: Mapping[str, Any] | None = None,
+) -> Explanation:
+    """Simplify a policy's trees, and find what each terminal is worth.
+
+    By default it does so on ten scenarios of each scale-1 class, or on 30 instances of another
+    problem. The arguments are as for `evaluate`.
+    """
+    factory = Factory(problem)
+    if not factory.is_fleet:
+        from gphh.evolve import evaluation
+
+        count = _INSTANCES_TO_EXPLAIN if scenarios is None else scenarios
+        domain = _domain(factory, count, DEFAULT, options)
+        found, *others = _contenders(policy, domain)
+        if others:
+            raise InputError(f"{policy}: holds {len(others) + 1} policies, where one is needed")
+        return evaluation.explain(found.individual, domain, compute)
+    from gphh.fleet import explanation
+
+    whole_policy = load_policy(_listed(policy)[0], factory.terminals(options))
+    return explanation.explain(
+        whole_policy, None if scenarios is None else _days(scenarios), compute
+    )
+
+
+def _listed(policies: Policies) -> list[Any]:
+    is_one = isinstance(policies, str | Mapping) or not isinstance(policies, Iterable)
+    return [policies] if is_one else list(policies)  # type: ignore[arg-type]
+
+
+def _days(scenarios: Scenarios) -> ScenarioLike | Iterable[ScenarioLike]:
+    if isinstance(scenarios, int):
+        raise InputError(
+            "the fleet runs on scenarios, not on a count; make some with `gphh generate`"
+        )
+    return scenarios
+
+
+def _contenders(policies: Policies, domain: UserDomain) -> list[Contender]:
+    return [each for given in _listed(policies) for each in contenders(given, domain.declared)]
+
+
+def _domain(
+    factory: Factory, count: object, conditions: Conditions, options: Mapping[str, Any] | None
+) -> UserDomain:
+    if conditions != Conditions(seed=conditions.seed):
+        raise InputError(f"real time and --no-cut are for the fleet, not for {factory.name}")
+    table = {
+        "seed": conditions.seed,
+        "test_scenarios": whole(count, f"the instances of {factory.name}", 2, 100_000),
+        "options": dict(options or {}),
+    }
+    domain = factory.domain(factory.settings(table, "the options"))
+    assert isinstance(domain, UserDomain)
+    domain.prepare()
+    return domain

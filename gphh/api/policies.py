@@ -1,0 +1,82 @@
+"""Loading and exporting policies."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+
+from gphh.api.problems import Factory, ProblemLike
+from gphh.evolve.champion_file import (
+    StoredChampion,
+    champion_files,
+    holds_champion,
+    read_champion_file,
+)
+from gphh.evolve.individual import Individual
+from gphh.fleet import policy_files
+from gphh.fleet.builtin import builtin_policy
+from gphh.fleet.heuristic import BID, Heuristic
+from gphh.fleet.policy import Policy, heuristic_of
+from gphh.fleet.policy_files import PolicyLike
+from gphh.trees.exports import export_trees
+from gphh.trees.expression import Tree
+
+
+def load_policies(
+    policies: PolicyLike | Iterable[PolicyLike], *, problem: ProblemLike = None
+) -> list[Policy]:
+    """The fleet's policies that one or more descriptions stand for.
+
+    Args:
+        policies: Each is a built-in name, a Lisp expression, a file of expressions (one a line), a
+            champion file, a run directory, a folder of run directories, or a Python function of
+            the terminals, also as `"FILE.py:FUNCTION"`.
+        problem: Your `Fleet`, if they read terminals of its own.
+
+    Raises:
+        InputError: If one cannot be read.
+    """
+    return policy_files.load_policies(policies, Factory(problem).terminals())
+
+
+def load_policy(policy: PolicyLike, *, problem: ProblemLike = None) -> Policy:
+    """Like `load_policies`, for a description that must stand for exactly one."""
+    return policy_files.load_policy(policy, Factory(problem).terminals())
+
+
+def export(heuristic: Tree | Individual | PolicyLike, format: str = "lisp") -> str:
+    """Trees as the text of a file.
+
+    Args:
+        heuristic: A tree, an individual, a policy of the fleet, or the champion file or run
+            directory of any problem.
+        format: `lisp`, `infix`, `python`, `dot` or `svg`.
+
+    Raises:
+        InputError: For another format, or a policy that has no tree.
+    """
+    individual = _individual(heuristic)
+    return export_trees(individual.trees, individual.numbers, format)
+
+
+def _individual(given: Tree | Individual | PolicyLike) -> Individual:
+    if isinstance(given, Individual):
+        return given
+    if isinstance(given, Tree):
+        return Individual({BID if isinstance(given, Heuristic) else "tree": given})
+    if isinstance(given, str | os.PathLike) and (stored := _of_another_problem(given)):
+        return stored
+    return Individual({BID: heuristic_of(policy_files.load_policy(given))})
+
+
+def _of_another_problem(given: str | os.PathLike[str]) -> Individual | None:
+    if not os.path.lexists(given) or (isinstance(given, str) and builtin_policy(given)):
+        return None
+    (file, _, _), *others = champion_files(Path(given))
+    if others or not holds_champion(file):
+        return None
+    stored = read_champion_file(file)
+    return (
+        stored.individual(file)
+        if isinstance(stored, StoredChampion) and stored.rules is None
+        else None
+    )

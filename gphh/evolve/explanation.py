@@ -1,0 +1,63 @@
+"""What an individual says, and which of its terminals matter."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import pandas as pd
+
+from gphh.evolve.individual import Individual, with_each_tree, with_tree
+from gphh.trees.edits import with_terminal_fixed
+from gphh.trees.exports import export_trees
+from gphh.trees.expression import used_terminals
+from gphh.trees.graph import simplify
+
+# One wrong constant could wreck a formula that hardly needs the terminal, as a divisor, say. The
+# last suits terminals in small units, such as milliseconds.
+_STAND_INS = (0.0, 1.0, 10.0, 1e6)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Explanation:
+    """A heuristic, simplified and taken apart.
+
+    Attributes:
+        formula: In infix form. Several trees and numbers get a line each, as `name = ...`.
+        svg: A picture of its trees.
+        cost: Its mean cost, for the fleet per order; infinite if a simulation was cut short.
+        terminals: For each `terminal`, the `cost` when the best constant (`stand_in`) takes its
+            place, and the `rise` as a share of the heuristic's own cost. The greatest comes first.
+            With several trees, a last column names the `tree`.
+    """
+
+    formula: str
+    svg: str
+    cost: float
+    terminals: pd.DataFrame
+
+
+def explained(
+    whole: Individual, mean_costs: Callable[[list[Individual]], list[float]]
+) -> Explanation:
+    simple = with_each_tree(whole, simplify)
+    changes = [
+        (terminal, value, name)
+        for name, tree in simple.trees.items()
+        for terminal in used_terminals(tree)
+        for value in _STAND_INS
+    ]
+    variants = [
+        with_tree(simple, name, with_terminal_fixed(simple.trees[name], terminal, value))
+        for terminal, value, name in changes
+    ]
+    cost, *costs = mean_costs([whole, *variants])
+    table = pd.DataFrame(changes, columns=["terminal", "stand_in", "tree"]).assign(cost=costs)
+    table = table.sort_values("cost", kind="stable").drop_duplicates(["terminal", "tree"])[::-1]
+    table = table.assign(rise=math.copysign(1, cost) * (table["cost"] / cost - 1))
+    columns = ["terminal", "stand_in", "cost", "rise", *["tree"] * (len(simple.trees) > 1)]
+    return Explanation(
+        formula=export_trees(simple.trees, simple.numbers, "infix").rstrip(),
+        svg=export_trees(simple.trees, simple.numbers, "svg"),
+        cost=cost,
+        terminals=table[columns].reset_index(drop=True),
+    )

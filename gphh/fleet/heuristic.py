@@ -1,0 +1,48 @@
+"""The fleet's tree."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+from gphh.fleet.terminals import TERMINALS
+from gphh.trees.expression import Tree, nodes, read_nodes
+
+BID = "bid"  # The tree's name.
+BUILT_IN = tuple(TERMINALS)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Heuristic(Tree):
+    """A formula that gives a vehicle's bid for an order.
+
+    Make one with `Heuristic.parse`; `str` gives its Lisp form.
+    """
+
+    terminals: tuple[str, ...] = BUILT_IN
+
+    @classmethod
+    def parse(cls, text: str, terminals: Sequence[str] = ()) -> Self:
+        """Read the Lisp form, such as `(+ insertioncost (x 2.0 mado))`.
+
+        `terminals` names your own, beyond the built-in ones.
+        """
+        return cls.read(text, "the expression", terminals)
+
+    @classmethod
+    def read(cls, text: str, source: str, terminals: Sequence[str] = ()) -> Self:
+        """Like `parse`, with errors that name the `source` of the text."""
+        known = tuple(dict.fromkeys((*BUILT_IN, *terminals)))
+        return cls(read_nodes(text, source, known), known)
+
+    def __repr__(self) -> str:
+        own = own_terminals(self)
+        return f"Heuristic.parse({str(self)!r}{f', {own!r}' if own else ''})"
+
+
+def as_heuristic(tree: Tree) -> Heuristic:
+    return Heuristic(nodes(tree), tree.terminals)
+
+
+def own_terminals(heuristic: Heuristic) -> tuple[str, ...]:
+    """Those that it may read beyond the built-in ones."""
+    return heuristic.terminals[len(BUILT_IN) :]

@@ -1,0 +1,94 @@
+"""The settings of a run on the fleet, and what the presets add for it."""
+
+from typing import Any, Self
+
+from pydantic import (
+    Field,
+    SerializerFunctionWrapHandler,
+    field_validator,
+    model_serializer,
+    model_validator,
+)
+
+from dataset_gen import ScenarioClass, parse_classes
+from gphh._support.validation import Model, merged
+from gphh.evolve import settings as engine
+from gphh.fleet.rules import Rules
+
+
+class Primitives(engine.Primitives):
+    """What trees are made of. Among the terminals, `paper` and `extended` stand for those sets."""
+
+    terminals: list[str] = Field(default=["paper"], min_length=1)
+
+
+class Days(Model):
+    """The user's own days, in place of generated scenarios. A list that is left out is dealt."""
+
+    path: str = ""  # A folder of scenarios, or one file.
+    draw: bool = True  # Fill a generation up with days drawn from the real ones.
+    validation_share: float = Field(default=0.2, ge=0, lt=1)
+    test_share: float = Field(default=0.2, ge=0, lt=1)
+    training: list[str] | None = None  # The names of files.
+    validation: list[str] | None = None
+    test: list[str] | None = None
+
+    @model_serializer(mode="wrap")
+    def _without_missing_lists(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        """TOML has no null."""
+        return {key: value for key, value in dump(self).items() if value is not None}
+
+    @model_validator(mode="after")
+    def _streams_are_apart(self) -> Self:
+        names = [*(self.training or ()), *(self.validation or ()), *(self.test or ())]
+        if len(set(names)) < len(names):
+            raise ValueError("a day is listed twice; training, validation and test must share none")
+        if self.validation_share + self.test_share >= 1:
+            raise ValueError("validation_share and test_share leave no days for training")
+        return self
+
+
+class Settings(engine.SearchSettings):
+    """Everything that decides the result of a run. `load_settings` makes one from a preset."""
+
+    classes: str = Field(default="50-20-1", alias="class")
+    primitives: Primitives = Primitives()
+    # With route search, a tree that piles up orders can take a hundred times as long to simulate.
+    route_limit: int = Field(default=0, ge=0, le=1_000_000)
+    days: Days = Days()
+    rules: Rules = Rules()
+
+    @field_validator("classes")
+    @classmethod
+    def _classes_exist(cls, text: str) -> str:
+        parse_classes(text)
+        return text.strip()
+
+    @property
+    def scenario_classes(self) -> tuple[ScenarioClass, ...]:
+        return parse_classes(self.classes)
+
+
+ADDITIONS: dict[str, dict[str, Any]] = {
+    "best": {
+        # Each level of dynamism and urgency twice, and larger fleets for each urgency.
+        "class": "20-35-1,50-5-1,80-20-1,20-5-3,50-35-2,20-20-2",
+        "route_limit": 26,
+        "initial": [
+            "insertioncost",
+            "(- insertioncost (x 0.05 flexibilitygain))",
+            "(- insertioncost (x 0.3 neighbours))",
+            "(+ insertioncost (x 0.5 routelength))",
+            "(+ insertioncost (x 0.2 pickupdelay))",
+            "(+ insertioncost (x 0.3 pickupdistance))",
+        ],
+        "primitives": {
+            "terminals": [
+                *("insertioncost", "insertiontraveltime", "insertiontardiness"),
+                *("timeleft", "routelength", "extended"),
+            ],
+        },
+        "rules": Rules.named("improved").model_dump(),
+    },
+}
+PRESETS = {name: merged(preset, ADDITIONS.get(name, {})) for name, preset in engine.PRESETS.items()}

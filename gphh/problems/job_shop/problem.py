@@ -1,0 +1,97 @@
+"""The job shop as a `gphh.Problem`."""
+
+import math
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+import gphh
+from gphh.problems.job_shop.simulator import MACHINES, OUT_OF_JOBS, TERMINALS, mean_flowtime
+
+_LONGEST = 49  # Of the processing times, which start at 1.
+_BLOCK = 4000  # Jobs that are drawn at once. Few rules need a second block.
+_MOST_BLOCKS = 32
+_GRID = 1024  # Arrivals are multiples of its inverse, so that sums of times are exact.
+
+
+class Jobs(NamedTuple):
+    """The first jobs of an endless stream, which the `seed` continues.
+
+    Attributes:
+        arrivals: When each job comes.
+        routes: A row for each job, of the machines in the order of its visits.
+        times: Likewise the processing times, with 0 after its last operation.
+    """
+
+    seed: int
+    arrivals: NDArray[np.float64]
+    routes: NDArray[np.int8]
+    times: NDArray[np.int8]
+
+
+@dataclass(frozen=True)
+class JobShop:
+    """Ten machines, each of which takes the waiting job with the lowest `priority` next.
+
+    The cost is the mean flowtime of the jobs 500 to 2,499.
+
+    Attributes:
+        utilisation: The share of the time for which a machine has work, up to 0.99.
+        min_operations: A job visits from so many to all ten machines, in random order.
+    """
+
+    utilisation: float = 0.95
+    min_operations: int = MACHINES
+
+    trees: ClassVar = {"priority": TERMINALS}
+    baseline: ClassVar = {"priority": "(+ (+ (x 2.0 pt) winq) npt)"}
+    policies: ClassVar = {
+        "spt": "pt",
+        "fifo": "(neg tiq)",
+        "2pt+winq+npt": baseline,
+        # The rule that Hildebrandt, Heger and Scholz-Reiter (2010) evolved with ten replications.
+        "hildebrandt": """(x pt (+ (x (- npt (/ npt pt)) winq)
+            (+ (x (max pt (- nor tiq)) (+ (max (- pt npt) (/ pt (+ tis pt))) 1)) 1)))""",
+    }
+    defaults: ClassVar[dict[str, Any]] = {}
+
+    def __post_init__(self) -> None:
+        share, fewest = self.utilisation, self.min_operations
+        if not (isinstance(share, Real) and 0.01 <= share <= 0.99):
+            raise gphh.InputError(f"utilisation must be a number from 0.01 to 0.99, not {share!r}")
+        if not (isinstance(fewest, Integral) and 2 <= fewest <= MACHINES):
+            raise gphh.InputError(
+                f"min_operations must be a whole number from 2 to 10, not {fewest!r}"
+            )
+
+    def instance(self, seed: int) -> Jobs:
+        """The stream of jobs of this seed."""
+        return self._jobs(seed, 1)
+
+    def cost(self, trees: gphh.Trees, instance: Jobs) -> float:
+        """The mean flowtime, or infinity for a rule that lets jobs pile up or wait for ever."""
+        most_jobs = max(500, round(25 / (1 - self.utilisation)))
+        while True:
+            flowtime = mean_flowtime(trees.compiled("priority"), *instance[1:], most_jobs)
+            if flowtime != OUT_OF_JOBS:
+                return float(flowtime)
+            if (blocks := 2 * math.ceil(len(instance.arrivals) / _BLOCK)) > _MOST_BLOCKS:
+                return math.inf
+            instance = self._jobs(instance.seed, blocks)
+
+    def _jobs(self, seed: int, blocks: int) -> Jobs:
+        rng, gaps, routes, times = np.random.default_rng(seed), [], [], []
+        work = (self.min_operations + MACHINES) / 2 * (1 + _LONGEST) / 2
+        for _ in range(blocks):
+            gaps.append(rng.exponential(work / (MACHINES * self.utilisation), _BLOCK))
+            routes.append(
+                rng.permuted(np.tile(np.arange(MACHINES, dtype=np.int8), (_BLOCK, 1)), axis=1)
+            )
+            operations = rng.integers(self.min_operations, MACHINES + 1, (_BLOCK, 1))
+            drawn = rng.integers(1, _LONGEST + 1, (_BLOCK, MACHINES), np.int8)
+            times.append(drawn * (np.arange(MACHINES) < operations))
+        arrivals = np.cumsum(np.ceil(np.concatenate(gaps) * _GRID) / _GRID)
+        return Jobs(seed, arrivals, np.concatenate(routes), np.concatenate(times))
