@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from gphh._support.errors import ClusterError, InputError
     from gphh.analysis.comparison import Report
-    from gphh.analysis.convergence import plot_convergence
     from gphh.analysis.inference import Comparison
     from gphh.api.evaluation import compare, evaluate, explain
     from gphh.api.policies import export, load_policies, load_policy
@@ -18,6 +17,7 @@ if TYPE_CHECKING:
         estimate_experiment,
         load_run,
         load_settings,
+        plot_convergence,
         resume,
         resume_experiment,
         run_experiment,
@@ -62,7 +62,6 @@ if TYPE_CHECKING:
 _MODULES = {
     "_support.errors": ("ClusterError", "InputError"),
     "analysis.comparison": ("Report",),
-    "analysis.convergence": ("plot_convergence",),
     "analysis.inference": ("Comparison",),
     "api.evaluation": ("compare", "evaluate", "explain"),
     "api.policies": ("export", "load_policies", "load_policy"),
@@ -70,6 +69,7 @@ _MODULES = {
         "estimate_experiment",
         "load_run",
         "load_settings",
+        "plot_convergence",
         "resume",
         "resume_experiment",
         "run_experiment",

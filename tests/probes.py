@@ -3,12 +3,13 @@
 import numpy as np
 
 from gphh.fleet import bridge
-from gphh.fleet.kernel import day, interpreter
+from gphh.fleet.kernel import day
 from gphh.fleet.kernel.bidding import lone_bid
 from gphh.fleet.kernel.jit import entry
 from gphh.fleet.kernel.route_search import improve_route
 from gphh.fleet.kernel.routes import put_stop, schedule
 from gphh.fleet.terminals import TERMINALS
+from gphh.trees import interpreter
 from gphh.trees.compiler import compile_tree, link
 
 

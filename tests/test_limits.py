@@ -14,7 +14,7 @@ from dataset_gen.files import MAX_FILE_BYTES
 from dataset_gen.formats.json_format import scenario_to_data
 from dataset_gen.formats.scen_writer import encode
 from dataset_gen.formats.tables.reading import read_grids
-from gphh.evolve.settings import load_settings
+from gphh import load_settings
 from gphh.fleet.policy_files import load_policies
 from gphh.fleet.scenarios.importing import import_file
 

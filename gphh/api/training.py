@@ -2,7 +2,7 @@
 
 import os
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from gphh._support.errors import InputError
 from gphh._support.toml import read_toml
@@ -18,8 +18,13 @@ from gphh.evolve.run_directory import RunDirectory
 from gphh.evolve.settings import SearchSettings
 from gphh.evolve.training import Watcher
 from gphh.evolve.user_domain import user_run
+from gphh.fleet.result import TERMS
 from gphh.fleet.training.domain import fleet_run
 from gphh.fleet.training.settings import Settings
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
 
 Place = str | os.PathLike[str]
 
@@ -36,7 +41,7 @@ def load_settings(
     Args:
         preset: A preset's name. The file may name one too. With none, the defaults hold.
         config: The file.
-        problem: As for `train`. Needed only for settings that name its terminals or classes.
+        problem: As for `train`. Needed if settings name its terminals, classes or options.
         changes: Write `classes` for the key `class`, and a dictionary for a table.
 
     Returns:
@@ -131,6 +136,16 @@ def load_run(run: Place) -> Run:
     if checkpoint.problem.domain == "fleet":
         return fleet_run(path, checkpoint, validate(Settings, checkpoint.settings, path))
     return user_run(path, checkpoint, validate(SearchSettings, checkpoint.settings, path))
+
+
+def plot_convergence(history: "pd.DataFrame") -> "Figure":
+    """Draw a run's `history`, or its `statistics.csv`: the best cost, its parts, and tree size."""
+    from gphh.analysis import convergence
+
+    if not history.attrs and all(f"best_{part}" in history for part in TERMS.parts):
+        history = history.copy()
+        history.attrs = dict(TERMS.model_dump().items())
+    return convergence.plot_convergence(history)
 
 
 def run_experiment(

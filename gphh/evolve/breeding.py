@@ -33,11 +33,11 @@ class Breeder:
         self._trees = [TreeBreeder(settings, terminals) for terminals in space.terminals]
         self._numbers = list(space.signature.numbers.values())
 
-    def first_generation(self) -> list[str]:
+    def first_generation(self, surplus: int = 1) -> list[str]:
         """Ramped half-and-half, without duplicates unless the depths allow too few trees."""
         genomes, seen = list(self._initial), set(self._initial)
         with _seeded(self._settings.seed, 0):
-            while len(genomes) < self._settings.population:
+            while len(genomes) < self._settings.population * surplus:
                 for _ in range(_TRIES_FOR_A_NEW_TREE):
                     trees = [breeder.random_tree() for breeder in self._trees]
                     genome = joined(trees, [span.at(RANDOM.random()) for span in self._numbers])
@@ -47,9 +47,14 @@ class Breeder:
                 genomes.append(genome)
         return genomes
 
-    def next_generation(self, turn: int, parents: Sequence[str], ranks: Sequence[int]) -> list[str]:
-        """A population from the one before and its ranks (0 is the best)."""
-        breeding, count = self._settings.breeding, self._settings.population
+    def next_generation(
+        self, turn: int, parents: Sequence[str], ranks: Sequence[int], surplus: int = 1
+    ) -> list[str]:
+        """A population, or `surplus` times one, from the one before and its ranks (0 is the best).
+
+        The elites come first.
+        """
+        breeding, count = self._settings.breeding, self._settings.population * surplus
         ranked = [_Ranked(genome, -rank) for genome, rank in zip(parents, ranks, strict=True)]
 
         def select() -> Any:

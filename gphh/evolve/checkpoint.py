@@ -32,6 +32,7 @@ class Ending(Model):
     front: list[Entry]  # The archive's best, scored anew.
     costs: list[float | None]
     baseline_costs: list[float | None]
+    fallback: str = ""  # Which given individual became the champion, if one did.
 
 
 class Checkpoint(Model):

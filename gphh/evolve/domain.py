@@ -6,7 +6,7 @@ A user writes a `Problem`, which `UserDomain` fits to this. The fleet has a doma
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from enum import Enum, auto
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
@@ -17,7 +17,7 @@ from dataset_gen.synthetic.seeding import Stream
 from gphh._support.validation import Model
 from gphh.analysis.terms import CostTerms
 from gphh.evolve.individual import Candidate, Individual
-from gphh.evolve.scores import Scores
+from gphh.evolve.scores import Floats, Scores
 from gphh.evolve.settings import SearchSettings
 from gphh.evolve.signature import Number, Signature
 from gphh.evolve.space import SearchSpace
@@ -56,6 +56,16 @@ class Simulated(NamedTuple):
 class Simulator(Protocol):
     def __call__(self, source: Any, start: int, stop: int, /) -> Simulated:
         """On a worker, run a range of its candidates on the instance of one source."""
+
+
+# For some of the trees, situations in which they choose. Each is a matrix with a row for each
+# terminal and a column for each option.
+Decisions = Mapping[str, Sequence[Floats]]
+
+
+class Recorder(Protocol):
+    def __call__(self, source: Any, /) -> Decisions:
+        """On a worker, note the decisions that its individual meets in one instance."""
 
 
 class Description(Model):
@@ -122,6 +132,10 @@ class Domain(ABC):
     @abstractmethod
     def finished(self, path: Path, checkpoint: Checkpoint) -> tuple[Run, str]:
         """The run as users see it, and the text of its champion file."""
+
+    def recorder(self, genome: str) -> Recorder | None:
+        """None if the problem cannot supply decisions."""
+        return None
 
     def source(self, draw: Any) -> Any:
         """What a worker makes the instance from."""

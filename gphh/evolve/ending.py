@@ -17,7 +17,8 @@ _LOG = logging.getLogger("gphh")
 
 
 def conclude(winner: Individual, archive: list[Entry], scorer: Scorer) -> Ending:
-    champion, signature = _refine(winner, scorer), scorer.domain.space.signature
+    champion, fallback = _choose(_refine(winner, scorer), scorer)
+    signature = scorer.domain.space.signature
     draws = scorer.domain.test_draws()
     baseline = scorer.submit_baseline(draws, Cutoff.LATE)
     (scores,), yardstick = scorer.score([compiled(champion)], draws, Cutoff.LATE), baseline()
@@ -29,6 +30,7 @@ def conclude(winner: Individual, archive: list[Entry], scorer: Scorer) -> Ending
         front=_rescored(archive, champion, scorer),
         costs=list(map(known, costs(scores).tolist())),
         baseline_costs=[] if yardstick is None else list(map(known, costs(yardstick).tolist())),
+        fallback=fallback,
     )
 
 
@@ -44,6 +46,25 @@ def _refine(champion: Individual, scorer: Scorer) -> Individual:
         before, after = scorer.mean_costs([champion, tuned], draws)
         champion = tuned if after < before else champion
     return champion
+
+
+def _choose(evolved: Individual, scorer: Scorer) -> tuple[Individual, str]:
+    """The evolved individual or, with its name, a given one that is better on new instances."""
+    domain = scorer.domain
+    given = {
+        f"initial heuristic {number}": domain.space.signature.individual(genome)
+        for number, genome in enumerate(domain.space.initial, start=1)
+    }
+    if domain.baseline is not None:
+        given = {domain.description.terms.baseline: domain.baseline} | given
+    if not (domain.settings.fallback and given):
+        return evolved, ""
+    draws = refinement_draws(domain, "choice", domain.settings.refinement.scenarios, turn=2)
+    own, *others = scorer.mean_costs([evolved, *given.values()], draws)
+    if min(others) >= own:
+        return evolved, ""
+    name = list(given)[others.index(min(others))]
+    return given[name], name
 
 
 def _rescored(archive: list[Entry], champion: Individual, scorer: Scorer) -> list[Entry]:

@@ -12,7 +12,7 @@ from gphh._support.stored import read_stored, stored_text
 from gphh._support.toml import read_toml
 from gphh._support.validation import Model, merged, validate
 from gphh.evolve.domain import Description, Domain, DomainFactory
-from gphh.evolve.migration import FIRST_PROBLEM
+from gphh.evolve.migration import upgraded_plan
 
 PLAN_FILE = "experiment.json"
 _VERSION = 3  # Earlier ones lack the problem, and settings that have defaults.
@@ -49,7 +49,7 @@ class _Written(_Common):
 class Plan(_Common):
     """An experiment with every setting resolved."""
 
-    problem: Description = Description.model_validate(FIRST_PROBLEM)
+    problem: Description
     setups: dict[str, dict[str, Any]] = Field(min_length=1)
 
     @property
@@ -99,4 +99,4 @@ def plan_text(plan: Plan) -> str:
 
 def read_plan(folder: Path) -> Plan:
     path = folder / PLAN_FILE
-    return validate(Plan, read_stored(path, "experiment", _VERSION), path)
+    return validate(Plan, upgraded_plan(read_stored(path, "experiment", _VERSION)), path)

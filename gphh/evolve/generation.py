@@ -9,8 +9,8 @@ from pydantic import Field
 
 from gphh._support.validation import Model
 from gphh.evolve.breeding import Breeder, best_first
-from gphh.evolve.domain import Cutoff, Draws
-from gphh.evolve.individual import Candidate, compiled, size_of
+from gphh.evolve.domain import STRIDE, Cutoff, Domain, Draws, Recorder
+from gphh.evolve.individual import Candidate, compiled, genome_of, size_of
 from gphh.evolve.sampling import Indices, Ranking, Sampling, sampling_for
 from gphh.evolve.schedule import generation_draws
 from gphh.evolve.scores import Scores, known, mean_cost, part_field, with_size_pressure
@@ -18,6 +18,11 @@ from gphh.evolve.scoring import Scorer
 from gphh.evolve.settings import SearchSettings
 from gphh.evolve.signature import Signature
 from gphh.evolve.space import SearchSpace
+from gphh.evolve.surrogate import Phenotypes, promising
+
+_RECORDED = 3  # Instances whose decisions screen a generation, or one of each class.
+
+_Screen = tuple[Recorder, list[Any]]
 
 
 class Population(Model):
@@ -64,7 +69,8 @@ class Brood(NamedTuple):
 
 def run_generation(number: int, parents: Population | None, scorer: Scorer) -> Generation:
     domain = scorer.domain
-    broods = scorer.pool.map(_breed, [(domain.settings, domain.space, number, parents)])
+    screen = _screen(domain, number, parents)
+    broods = scorer.pool.map(_breed, [(domain.settings, domain.space, number, parents, screen)])
     baseline = scorer.submit_baseline(generation_draws(domain, number))  # Meanwhile.
     (brood,) = broods
     return judge(number, brood, baseline, scorer)
@@ -124,17 +130,53 @@ def rank(
 
 
 def brood_of(genomes: list[str], signature: Signature) -> Brood:
-    each = {genome: compiled(signature.individual(genome)) for genome in dict.fromkeys(genomes)}
-    numbers = {candidate: index for index, candidate in enumerate(dict.fromkeys(each.values()))}
+    return _brood(genomes, _compiled(genomes, signature))
+
+
+def _compiled(genomes: list[str], signature: Signature) -> dict[str, Candidate]:
+    return {genome: compiled(signature.individual(genome)) for genome in dict.fromkeys(genomes)}
+
+
+def _brood(genomes: list[str], each: dict[str, Candidate]) -> Brood:
+    numbers = {
+        candidate: index
+        for index, candidate in enumerate(dict.fromkeys(map(each.__getitem__, genomes)))
+    }
     sizes = list(map(size_of, genomes))
     return Brood(genomes, sizes, list(numbers), [numbers[each[genome]] for genome in genomes])
 
 
-def _breed(task: tuple[SearchSettings, SearchSpace, int, Population | None]) -> Brood:
-    settings, space, number, parents = task
-    breeder = Breeder(settings, space)
+def _screen(domain: Domain, number: int, parents: Population | None) -> _Screen | None:
+    """Decisions are recorded anew in each generation, as the best parent meets them."""
+    if parents is not None:
+        leader = parents.genomes[best_first(parents.genomes, parents.ranks)[0]]
+    elif domain.baseline is not None:
+        leader = genome_of(domain.baseline)
+    else:
+        return None
+    if not domain.settings.surrogate.decisions or (recorder := domain.recorder(leader)) is None:
+        return None
+    draws = domain.draws("training", number * STRIDE, domain.whole_blocks(_RECORDED))
+    return recorder, list(map(domain.source, draws))
+
+
+def _breed(
+    task: tuple[SearchSettings, SearchSpace, int, Population | None, _Screen | None],
+) -> Brood:
+    settings, space, number, parents, screen = task
+    breeder, signature = Breeder(settings, space), space.signature
+    phenotypes = screen and Phenotypes(signature, *screen, settings.surrogate.decisions)
+    surplus = settings.surrogate.surplus if phenotypes and phenotypes.count else 1
     if parents is None:
-        return brood_of(breeder.first_generation(), space.signature)
-    return brood_of(
-        breeder.next_generation(number, parents.genomes, parents.ranks), space.signature
-    )
+        genomes, kept = breeder.first_generation(surplus), len(space.initial)
+        parents = Population(genomes=[], ranks=[])
+    else:
+        genomes = breeder.next_generation(number, parents.genomes, parents.ranks, surplus)
+        kept = settings.breeding.elites
+    if not (phenotypes and phenotypes.count):
+        return brood_of(genomes, signature)
+    each, children = _compiled(genomes + parents.genomes, signature), genomes[kept:]
+    elders = [each[genome] for genome in parents.genomes]
+    order = promising([each[genome] for genome in children], elders, parents.ranks, phenotypes)
+    chosen = [children[index] for index in order[: settings.population - kept]]
+    return _brood(genomes[:kept] + chosen, each)

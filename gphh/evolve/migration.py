@@ -1,13 +1,15 @@
 """Checkpoints and experiments of versions 1 and 2, which name no problem since there was one."""
 
+from contextlib import suppress
 from typing import Any
 
-FIRST_PROBLEM: dict[str, Any] = {
+_FIRST_PROBLEM: dict[str, Any] = {
     "name": "fleet",
     "is_built_in": True,
     "domain": "fleet",
     "signature": {"trees": {"bid": []}},
 }
+_MALFORMED = (KeyError, TypeError, AttributeError)
 _PARTS = ("travel_time", "tardiness", "over_time")
 
 
@@ -15,8 +17,9 @@ def upgraded_checkpoint(state: Any) -> Any:
     """A state of any version as the present one. A malformed one is left for validation."""
     if not isinstance(state, dict) or "problem" in state:
         return state
-    try:
-        state["problem"] = FIRST_PROBLEM | {"data": state.pop("days_digest", "")}
+    with suppress(*_MALFORMED):
+        state["problem"] = _FIRST_PROBLEM | {"data": state.pop("days_digest", "")}
+        _upgrade_settings(state["settings"])
         for row in state["history"]:
             row["best_parts"] = {part: row.pop(f"best_{part}") for part in _PARTS}
         if ending := state.get("ending"):
@@ -24,6 +27,19 @@ def upgraded_checkpoint(state: Any) -> Any:
             ending["rules"] = {
                 key: value for key, value in ending["rules"].items() if value != trained[key]
             }
-    except (KeyError, TypeError, AttributeError):
-        pass
     return state
+
+
+def upgraded_plan(plan: dict[str, Any]) -> dict[str, Any]:
+    """Likewise for an experiment."""
+    if "problem" in plan:
+        return plan
+    with suppress(*_MALFORMED):
+        for settings in plan["setups"].values():
+            _upgrade_settings(settings)
+    return plan | {"problem": _FIRST_PROBLEM}
+
+
+def _upgrade_settings(settings: dict[str, Any]) -> None:
+    """A run like the paper's must stay exactly that."""
+    settings["fallback"] = settings["sampling"] != "full"

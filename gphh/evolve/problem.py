@@ -43,6 +43,8 @@ class Problem(Protocol):
     - `parts`: The names of parts of the cost. `cost` then returns a mapping of them.
     - `unit`: That of the cost, for tables and plots.
     - `costs(batch, instance)`: The costs of a list of `Trees`, in place of calls of `cost`.
+    - `decisions(trees, instance)`: For a tree's name, a list of the situations in which it chose.
+      Each maps the terminals to a number, or an array with one for each option.
     """
 
     trees: Mapping[str, Sequence[str]]

@@ -68,6 +68,9 @@ def finished_run(
         test=compare_samples(costs, baseline_costs or [math.nan] * len(costs)),
         test_scenarios=len(costs),
         archive=_frame(list(Entry.model_fields), list(map(dict, ending.front)), terms),
+        caveat=ending.fallback
+        and f"The champion is {'the ' * (ending.fallback == 'baseline')}{ending.fallback}, which "
+        f"beat the evolved one on validation {terms.instance}s. Train for longer.",
     )
 
 

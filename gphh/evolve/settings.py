@@ -75,6 +75,13 @@ class Racing(Model):
     finalists: int = Field(default=8, ge=1)  # This many are never dropped.
 
 
+class Surrogate(Model):
+    """How children are screened by their choices in recorded decisions, before any simulation."""
+
+    decisions: int = Field(default=0, ge=0, le=10_000)  # For each tree; 0 turns screening off.
+    surplus: int = Field(default=3, ge=1, le=100)  # Children that are bred for each place.
+
+
 class SteadyState(Model):
     """How the five steady-state policies spend simulations. A 0 stands for the usual value."""
 
@@ -103,11 +110,13 @@ class SearchSettings(Model):
     final_factor: int = Field(default=5, ge=1, le=50)  # The last generation meets this many times.
     test_scenarios: int = Field(default=200, ge=2, le=100_000)
     sampling: Literal["racing", "full", PolicyName] = "racing"
+    fallback: bool = True  # The baseline and the initial heuristics may become the champion.
     initial: list[str] = Field(default=[])  # Heuristics that join the first generation.
     breeding: Breeding = Breeding()
     primitives: Primitives = Primitives()
     refinement: Refinement = Refinement()
     racing: Racing = Racing()
+    surrogate: Surrogate = Surrogate()
     resampling: SteadyState = SteadyState()
     options: dict[str, JsonValue] = Field(default={})  # Arguments for the problem's class.
 
@@ -130,7 +139,7 @@ class SearchSettings(Model):
 PRESETS: dict[str, dict[str, Any]] = {
     "standard": {"population": 500, "generations": 100},
     "quick": {"population": 500, "generations": 20},
-    "paper": {"population": 500, "generations": 100, "sampling": "full"},
+    "paper": {"population": 500, "generations": 100, "sampling": "full", "fallback": False},
     "best": {
         "population": 100,
         "generations": 16,

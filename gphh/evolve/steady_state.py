@@ -13,7 +13,7 @@ from gphh.evolve.generation import Generation, Population, Statistics, brood_of,
 from gphh.evolve.individual import compiled, size_of
 from gphh.evolve.sampling import sampling_for
 from gphh.evolve.schedule import generation_draws, sample_draws
-from gphh.evolve.scores import CUT, Floats, Scores, raised
+from gphh.evolve.scores import CUT, Floats, Scores
 from gphh.evolve.scoring import Scorer
 from gphh.evolve.settings import SearchSettings
 from gphh.methods.resampling import Genitor, Resampling, Snapshot
@@ -99,11 +99,14 @@ def relative_costs(scores: Scores, baseline: Scores) -> Floats:
 
 
 def scaled_costs(scores: Scores, baseline: Scores | None, scale: float) -> Floats:
-    """For costs of any sign: 1 plus the excess over the baseline's, in units of `scale`."""
+    """For costs of any sign: the excess over the baseline's, in units of `scale`.
+
+    It is shifted up, since GENITOR takes no negative samples.
+    """
     cost = scores["score"]
     yardstick = 0.0 if baseline is None else np.where(baseline["score"] < CUT, baseline["score"], 0)
-    excess = np.clip(1 + (cost - yardstick) / scale, -_WORST, _WORST)
-    return np.asarray(np.where(cost < CUT, excess, _WORST * cost / CUT))
+    excess = np.clip((cost - yardstick) / scale, -_WORST, _WORST)
+    return np.asarray(_WORST + np.where(cost < CUT, excess, _WORST * cost / CUT))
 
 
 class _Individuals:
@@ -130,16 +133,20 @@ class _Individuals:
         rows = {candidate: row for row, candidate in enumerate(dict.fromkeys(candidates))}
         wait = self._scorer.submit_baseline(draws)
         scores, baseline = self._scorer.score(list(rows), draws, Cutoff.EARLY), wait()
+        places = [rows[each] for each in candidates]
+        shares = domain.settings.breeding.size_pressure * np.array(list(map(size_of, genomes)))
         if domain.by_ratio and baseline is not None:
-            samples = relative_costs(scores, baseline)
+            means = _means(relative_costs(scores, baseline))[places] * (1 + shares)
         else:
-            samples = scaled_costs(scores, baseline, self._scale)
-        means = np.ascontiguousarray(samples).mean(axis=1)[[rows[each] for each in candidates]]
-        pressure = domain.settings.breeding.size_pressure
-        return list(map(float, raised(means, [pressure * size_of(genome) for genome in genomes])))
+            means = _means(scaled_costs(scores, baseline, self._scale))[places] + shares
+        return list(map(float, means))
 
     def _first_generation(self, created: int) -> Iterator[str]:
         yield from self._breeder.first_generation()[created:]  # Made only if needed.
+
+
+def _means(samples: Floats) -> Floats:
+    return np.asarray(np.ascontiguousarray(samples).mean(axis=1))
 
 
 def _usual_cost(scorer: Scorer) -> float:

@@ -12,7 +12,7 @@ from gphh._support.errors import InputError
 from gphh.compute.shipping import Shipped
 from gphh.evolve.champion_file import stored_champion
 from gphh.evolve.checkpoint import Checkpoint
-from gphh.evolve.domain import Cutoff, Description, Domain, Draws, Simulator
+from gphh.evolve.domain import Cutoff, Description, Domain, Draws, Recorder
 from gphh.evolve.individual import Candidate, Individual, compiled, joined
 from gphh.evolve.problem import Declaration, declaration_of
 from gphh.evolve.run import Run, finished_run
@@ -63,13 +63,19 @@ class UserDomain(Domain):
             for index, number in enumerate(numbers)
         ]
 
-    def simulator(self, candidates: Sequence[Candidate], cutoff: Cutoff) -> Simulator:
+    def simulator(self, candidates: Sequence[Candidate], cutoff: Cutoff) -> UserSimulator:
         name, signature, parts = (
             self.declared.name,
             self.declared.signature,
             self.declared.terms.parts,
         )
         return UserSimulator(self._problem, name, signature, parts, candidates, self._references)
+
+    def recorder(self, genome: str) -> Recorder | None:
+        if not callable(getattr(self._problem.open(), "decisions", None)):
+            return None
+        individual = self.space.signature.individual(genome)
+        return self.simulator([compiled(individual)], Cutoff.EARLY).decisions
 
     def seconds(self, source: Any) -> float:
         return self._seconds

@@ -15,9 +15,9 @@ from dataset_gen.model.limits import shown
 from gphh._support.errors import ProblemError
 from gphh._support.user_code import fault_text
 from gphh.compute.shipping import Shipped
-from gphh.evolve.domain import Fault, Simulated
+from gphh.evolve.domain import Decisions, Fault, Simulated
 from gphh.evolve.individual import Candidate
-from gphh.evolve.scores import CUT, score_type
+from gphh.evolve.scores import CUT, Floats, score_type
 from gphh.evolve.signature import Signature
 
 _LARGEST = 1e100  # A greater cost counts as giving up. Squares and sums of smaller ones are finite.
@@ -71,6 +71,24 @@ class UserSimulator(NamedTuple):
             else:
                 scores[row] = (_score(outcome[0]), *outcome)
         return Simulated(scores, time.perf_counter() - began, faults)
+
+    def decisions(self, instance: Instance) -> Decisions:
+        """Those of the first candidate. This is a `Recorder`."""
+        problem, (candidate,) = self.problem.open(), self.candidates
+        fresh = self._copies(problem, instance)
+        try:
+            found = problem.decisions(self._trees(candidate), fresh())
+            return {
+                name: [_matrix(decision, self.signature.trees[name]) for decision in decisions]
+                for name, decisions in found.items()
+            }
+        except (Exception, SystemExit) as error:
+            if isinstance(self._alone(problem, candidate, fresh), BaseException):
+                return {}  # The individual is to blame, as its simulations have shown.
+            individual = self.signature.individual(candidate.genome)
+            raise ProblemError(
+                f"{self.name}.decisions failed for {individual} on {instance}: {_cause(error)}"
+            ) from error
 
     def _copies(self, problem: Any, instance: Instance) -> Callable[[], Any]:
         """Each simulation gets its own, so that it may use up the instance or a generator in it."""
@@ -152,6 +170,13 @@ def _number(result: Any) -> float:
     if not float(result) >= -_LARGEST:
         raise _ResultError(f"the cost is {float(result)}".replace("nan", "NaN"))
     return float(result)
+
+
+def _matrix(decision: Any, terminals: list[str]) -> Floats:
+    if not isinstance(decision, Mapping) or decision.keys() != set(terminals):
+        raise _ResultError(f"a decision must map {', '.join(terminals)}, not be {shown(decision)}")
+    rows = np.broadcast_arrays(*(np.ravel(decision[name]) for name in terminals))
+    return np.array(rows, np.float64)
 
 
 def _cause(error: BaseException) -> str:

@@ -58,16 +58,20 @@ def array_at(address: int, last: int, kind: Any) -> Any:
 
 
 @numba.njit
-def _bidder(call: Any, index: int) -> tuple[Any, Any]:
-    """A vehicle's record and route."""
-    _, vehicles, routes, _, _, width, _, _, _ = call
-    route = array_at(routes, (index + 1) * width - 1, VISIT)[index * width :]
-    return array_at(vehicles, index, VEHICLE)[index], route
+def _vehicles(call: Any) -> Any:
+    """With the draft."""
+    return array_at(call[1], call[4], VEHICLE)
 
 
 @numba.njit
-def _stop(call: Any, number: int) -> Any:
-    return array_at(call[0], number, STOP)[number]
+def _visits(call: Any, index: int) -> Any:
+    width = call[5]
+    return array_at(call[2], (index + 1) * width - 1, VISIT)[index * width :]
+
+
+@numba.njit
+def _load(call: Any, stop: int) -> Any:
+    return array_at(call[0], stop, STOP)[stop].load
 
 
 @numba.njit
@@ -77,15 +81,15 @@ def _stop_facts(stop: Any) -> StopFacts:
 
 @numba.njit
 def now(call: Any) -> Any:
-    return _bidder(call, call[6])[1][0].start / MINUTE
+    return _visits(call, call[6])[0].start / MINUTE
 
 
 @numba.njit
 def vehicle(call: Any) -> VehicleFacts:
-    own, visits = _bidder(call, call[6])
+    own, visits = _vehicles(call)[call[6]], _visits(call, call[6])
     load = 0.0  # The route ends empty.
     for visit in visits[1 : own.length + 1]:
-        load -= _stop(call, visit.stop).load
+        load -= _load(call, visit.stop)
     capacity = own.capacity / ROOM
     return VehicleFacts(
         visits[0].x, visits[0].y, 60 * MINUTE / own.pace, capacity, load, own.day / MINUTE
@@ -94,18 +98,19 @@ def vehicle(call: Any) -> VehicleFacts:
 
 @numba.njit
 def order(call: Any) -> OrderFacts:
-    pickup, delivery = _stop(call, 2 * call[7]), _stop(call, 2 * call[7] + 1)
+    stops = array_at(call[0], 2 * call[7] + 1, STOP)
+    pickup, delivery = stops[-2], stops[-1]
     return OrderFacts(_stop_facts(pickup), _stop_facts(delivery), pickup.load)
 
 
 @numba.njit
 def route(call: Any) -> Any:
-    own, visits = _bidder(call, call[6])
+    own, visits = _vehicles(call)[call[6]], _visits(call, call[6])
     planned = np.empty(own.length, _PLANNED)
     for position in range(own.length):
         stop, visit = planned[position], visits[position + 1]
         stop.x, stop.y, stop.open, stop.close, stop.service = _stop_facts(visit)
-        stop.start, stop.load = visit.start / MINUTE, _stop(call, visit.stop).load
+        stop.start, stop.load = visit.start / MINUTE, _load(call, visit.stop)
         stop.is_pickup = visit.stop % 2 == 0
     return planned
 
@@ -114,6 +119,6 @@ def route(call: Any) -> Any:
 def fleet(call: Any) -> Any:
     positions = np.empty(call[4], _POSITION)
     for index in range(len(positions)):
-        position, (other, visits) = positions[index], _bidder(call, index)
+        position, other, visits = positions[index], _vehicles(call)[index], _visits(call, index)
         position.x, position.y, position.stops = visits[0].x, visits[0].y, other.length
     return positions

@@ -20,7 +20,7 @@ from gphh.fleet.own_terminals import OwnTerminal
 from gphh.fleet.terminals import TERMINALS
 from gphh.trees.compiler import LANES
 
-_PYTHON_HOOK = ctypes.CFUNCTYPE(*[ctypes.c_int64] * (1 + ARGUMENTS))
+PYTHON_HOOK = ctypes.CFUNCTYPE(*[ctypes.c_int64] * (1 + ARGUMENTS))
 _RAISED = threading.local()  # What a Python function raised last, which C cannot pass on.
 _COMPILING = threading.Lock()
 
@@ -31,8 +31,11 @@ def hook_address(terminal: OwnTerminal) -> int:
             return int(
                 _compiled_hook(terminal.function, terminal.parameters, terminal.name).address
             )
-        hook = _python_hook(terminal.function, terminal.parameters)
-        return int(ctypes.cast(hook, ctypes.c_void_p).value or 0)
+        return address_of(_python_hook(terminal.function, terminal.parameters))
+
+
+def address_of(hook: Any) -> int:
+    return int(ctypes.cast(hook, ctypes.c_void_p).value or 0)
 
 
 def hook_fault(
@@ -68,7 +71,7 @@ def _python_hook(shipped: Shipped, parameters: tuple[str, ...]) -> Any:
             return 1
         return 0
 
-    return _PYTHON_HOOK(hook)
+    return PYTHON_HOOK(hook)
 
 
 @cache

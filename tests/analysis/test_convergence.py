@@ -3,6 +3,7 @@ import math
 import pandas as pd
 import pytest
 
+import gphh
 from gphh._support.errors import InputError
 from gphh.analysis.convergence import plot_convergence, plot_experiment, save_figure
 
@@ -24,7 +25,7 @@ def history(*relative):
 
 
 def test_convergence_draws_the_history():
-    relative, parts, size = plot_convergence(history(1.0, 0.75)).axes
+    relative, parts, size = gphh.plot_convergence(history(1.0, 0.75)).axes
     assert list(relative.lines[0].get_ydata()) == [1, 0.75]
     assert {line.get_label(): list(line.get_ydata())[-1] for line in parts.lines} == {
         "total": 15,

@@ -73,7 +73,7 @@ def test_names_stay_text(make_results, tmp_path):
     ],
     ids=["one run", "one policy", "free or cut", "no class in common"],
 )
-def test_sparse_results(make_results, tmp_path, TERMS, classes, overview):
+def test_sparse_results(make_results, tmp_path, classes, overview):
     write_report(
         pd.concat(make_results(runs, name) for name, runs in classes.items()), tmp_path, TERMS
     )

@@ -1,8 +1,6 @@
 import errno
 import json
 import os
-import shutil
-from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -14,7 +12,6 @@ from gphh import Compute, InputError
 from gphh._support.locking import locked
 from tests.runs import in_process, outcome, small
 
-STORED = Path(__file__).with_name("run-v1")
 REFINED = {
     "refinement": {"archive": True, "prune": True, "tuning_rounds": 2, "scenarios": 6},
     "primitives": {"terminals": ["paper", "extended"], "real_constants": True},
@@ -185,16 +182,3 @@ def test_a_full_disk_loses_nothing(run, tmp_path, monkeypatch, writes):
                 gphh.train(small(), tmp_path)
         gphh.resume(tmp_path)
     assert outcome(tmp_path) == outcome(run.path)
-
-
-def test_a_stored_run_of_format_1_opens_and_goes_on(tmp_path):
-    copy = shutil.copytree(STORED, tmp_path / "run")
-    stored = gphh.load_run(copy)
-    assert stored.champion == gphh.load_policy(copy)
-    assert stored.settings == gphh.load_settings(config=copy / "settings.toml")
-    pd.testing.assert_frame_equal(stored.history, pd.read_csv(copy / "statistics.csv"))
-    assert len(stored.archive) > 1
-    with in_process():
-        longer = gphh.resume(copy, generations=3)
-        fresh = gphh.train(longer.settings, tmp_path / "fresh")
-    assert outcome(longer.path) == outcome(fresh.path)

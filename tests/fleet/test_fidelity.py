@@ -82,3 +82,9 @@ def test_insertion_costs_as_much_on_our_scenarios_as_on_the_originals(original, 
     samples = [gphh.evaluate("insertion", each, compute=HERE)["cost"] for each in (theirs, ours)]
     assert len(samples[0]) == 10
     assert stats.ks_2samp(*samples).pvalue > 0.01 / 9
+
+
+def test_generated_days_cost_what_they_do_in_the_original():
+    """RinSim 4.3.0 was run on `gphh generate --class 50-20-1 --seed 3 --count 5`."""
+    costs = [gphh.simulate("insertion", generate("50-20-1", 3, index)).cost for index in range(5)]
+    assert costs == pytest.approx([2176.52, 2529.89, 2275.00, 2613.83, 2364.87], rel=2e-5)

@@ -56,7 +56,7 @@ CHAMPION = {"format": "gphh-champion", "version": 1, "heuristic": "ado", "rules"
         ("{", "not valid JSON"),
         ('{"a":' * 100_000, "not valid JSON"),
         ("{}", "not a champion file"),
-        (json.dumps(CHAMPION | {"version": 2}), "format 2 is newer"),
+        (json.dumps(CHAMPION | {"version": 3}), "format 3 is newer"),
         (json.dumps(CHAMPION | {"heuristic": "(ado"}), "heuristic, column 1"),
         (json.dumps(CHAMPION | {"rules": {"route_serch": True}}), "did you mean 'route_search'?"),
         (json.dumps(CHAMPION | {"rules": {"exchanges": True}}), "set offer_every too"),

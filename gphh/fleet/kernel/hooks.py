@@ -23,7 +23,7 @@ ARGUMENTS = 9
 def describe_own(world: World, needs: int, index: int, order: int, lane: int) -> None:
     """The built-in terminals must be in the lane."""
     setup, progress = world.setup, world.progress
-    for number in range(MAX_OWN):
+    for number in range(MAX_OWN + 1):
         if needs >> (FIRST_OWN + number) & 1:
             world.registers[FIRST_OWN + number, lane] = np.nan
             arguments = (

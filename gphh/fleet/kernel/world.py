@@ -55,7 +55,7 @@ SETUP = record(
     route_limit="i8",  # If above 0, a longer route cuts the simulation at once.
     time_limit="f8",
     seed="u8",
-    hooks=("u8", MAX_OWN),  # The addresses of the user's own terminals.
+    hooks=("u8", MAX_OWN + 1),  # The addresses of the user's own terminals, and of a recorder.
 )
 
 PROGRESS = record(

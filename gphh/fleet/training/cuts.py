@@ -1,7 +1,7 @@
 """When a training simulation is stopped early."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from gphh.evolve.domain import Cutoff
 
@@ -20,6 +20,10 @@ class Cuts(NamedTuple):
     late: bool = True
     hoarding: bool = True
     route_limit: int = 0
+
+    def apply(self, setup: Any) -> None:
+        """Tell a world, which was built with or without the cut for being `late`."""
+        setup["route_limit"], setup["cut_long_routes"] = self.route_limit, self.hoarding
 
 
 NO_CUTS = Cuts(late=False, hoarding=False)

@@ -11,7 +11,7 @@ from dataset_gen import generate
 from dataset_gen.synthetic.seeding import Stream
 from gphh._support.errors import InputError
 from gphh.evolve.checkpoint import Checkpoint
-from gphh.evolve.domain import Cutoff, Description, Domain, Draws, Simulator
+from gphh.evolve.domain import Cutoff, Description, Domain, Draws, Recorder, Simulator
 from gphh.evolve.individual import Candidate, Individual, compiled
 from gphh.evolve.run import Run, finished_run
 from gphh.evolve.scores import known, mean_cost
@@ -21,7 +21,7 @@ from gphh.evolve.space import search_space
 from gphh.fleet.builtin import INSERTION, builtin_policy
 from gphh.fleet.champion_file import champion_text
 from gphh.fleet.effort import simulation_seconds
-from gphh.fleet.heuristic import BID, BUILT_IN, Heuristic
+from gphh.fleet.heuristic import BID, BUILT_IN, Heuristic, as_heuristic
 from gphh.fleet.own_terminals import OwnTerminal
 from gphh.fleet.policy import Policy
 from gphh.fleet.result import TERMS
@@ -30,6 +30,7 @@ from gphh.fleet.simulation import warm_up
 from gphh.fleet.terminals import TERMINAL_SETS
 from gphh.fleet.training.cuts import NO_CUTS, Cuts, roomy_cuts, usual_cuts
 from gphh.fleet.training.days import DaySet, caveat, split_days, stored_days
+from gphh.fleet.training.decisions import FleetRecorder
 from gphh.fleet.training.draws import Draw, OwnDraw, Source, own_draw, real_days
 from gphh.fleet.training.settings import Settings
 from gphh.fleet.training.simulator import fleet_simulator
@@ -110,6 +111,10 @@ class FleetDomain(Domain):
 
     def simulator(self, candidates: Sequence[Candidate], cutoff: Cutoff) -> Simulator:
         return fleet_simulator(candidates, self.settings.rules, self.cuts[cutoff], self.terminals)
+
+    def recorder(self, genome: str) -> Recorder:
+        bid = as_heuristic(self.space.signature.individual(genome).heuristic)
+        return FleetRecorder(bid, self.settings.rules, self.cuts[Cutoff.EARLY], self.terminals)
 
     def seconds(self, source: Source) -> float:
         return simulation_seconds(*source.size(), self.settings.rules)
@@ -213,6 +218,5 @@ def fleet_run(
         rules=settings.rules.model_copy(update=ending.rules),
         terminals=terminals if set(own) & set(nodes(heuristic)) else (),
     )
-    return replace(
-        finished_run(path, checkpoint, settings, champion, TERMS), caveat=caveat(settings.days)
-    )
+    run = finished_run(path, checkpoint, settings, champion, TERMS)
+    return replace(run, caveat=f"{run.caveat} {caveat(settings.days)}".strip())

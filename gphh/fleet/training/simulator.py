@@ -44,8 +44,7 @@ class FleetSimulator(NamedTuple):
             world = bridge.build_world(
                 library, scenario, rules, conditions, terminals=self.terminals
             )
-            world.setup["route_limit"] = self.cuts.route_limit
-            world.setup["cut_long_routes"] = self.cuts.hoarding
+            self.cuts.apply(world.setup)
             began = time.perf_counter()
             outcomes = bridge.run_world(world, library)
             seconds += time.perf_counter() - began

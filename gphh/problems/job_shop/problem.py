@@ -9,11 +9,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 import gphh
-from gphh.problems.job_shop.simulator import MACHINES, OUT_OF_JOBS, TERMINALS, mean_flowtime
+from gphh.problems.job_shop.simulator import (
+    MACHINES,
+    OUT_OF_JOBS,
+    TERMINALS,
+    Floor,
+    empty_floor,
+    mean_flowtime,
+)
 
 _LONGEST = 49  # Of the processing times, which start at 1.
 _BLOCK = 4000  # Jobs that are drawn at once. Few rules need a second block.
 _MOST_BLOCKS = 32
+_DECISIONS = 250
 _GRID = 1024  # Arrivals are multiples of its inverse, so that sums of times are exact.
 
 
@@ -73,14 +81,26 @@ class JobShop:
 
     def cost(self, trees: gphh.Trees, instance: Jobs) -> float:
         """The mean flowtime, or infinity for a rule that lets jobs pile up or wait for ever."""
-        most_jobs = max(500, round(25 / (1 - self.utilisation)))
         while True:
-            flowtime = mean_flowtime(trees.compiled("priority"), *instance[1:], most_jobs)
+            flowtime = mean_flowtime(trees.compiled("priority"), instance, self._floor(instance))
             if flowtime != OUT_OF_JOBS:
                 return float(flowtime)
             if (blocks := 2 * math.ceil(len(instance.arrivals) / _BLOCK)) > _MOST_BLOCKS:
                 return math.inf
             instance = self._jobs(instance.seed, blocks)
+
+    def decisions(self, trees: gphh.Trees, instance: Jobs) -> dict[str, list[dict[str, Any]]]:
+        """Some of the queues from which a rule chooses."""
+        floor = self._floor(instance, _DECISIONS)
+        mean_flowtime(trees.compiled("priority"), instance, floor)
+        queues = [
+            queue[:, :count] for queue, count in zip(floor.log, floor.logged, strict=True) if count
+        ]
+        return {"priority": [dict(zip(TERMINALS, queue, strict=True)) for queue in queues]}
+
+    def _floor(self, jobs: Jobs, decisions: int = 0) -> Floor:
+        most_jobs = max(500, round(25 / (1 - self.utilisation)))  # Far more than good rules leave.
+        return empty_floor(len(jobs.arrivals), most_jobs, decisions)
 
     def _jobs(self, seed: int, blocks: int) -> Jobs:
         rng, gaps, routes, times = np.random.default_rng(seed), [], [], []
