@@ -1,5 +1,6 @@
 """Compiler flags, defined once."""
 
+from gphh._support.inner_compiler import InnerCompiler
 import inspect
 from collections.abc import Callable
 from pathlib import Path
@@ -53,7 +54,7 @@ def _folder_key(function: Callable[..., Any]) -> str:
 
 
 def _inner(function: F, *, forceinline: bool) -> F:
-    result = numba.njit(no_cpython_wrapper=True, forceinline=forceinline, **_LEAN)(function)
+    result = numba.njit(no_cpython_wrapper=True, forceinline=forceinline, pipeline_class=InnerCompiler, **_LEAN)(function)
     specialise = result.get_call_template
 
     def plain(kind: Any) -> Any:

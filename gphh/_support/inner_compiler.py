@@ -1,0 +1,32 @@
+"""Compile an inner function only as far as its callers need.
+
+Numba optimises every function together with all that it calls, and turns that into machine code.
+For a function that only compiled code calls, that work is thrown away at each level of calls.
+"""
+
+from types import SimpleNamespace
+from typing import Any
+
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
+
+
+class _LinkOnly(JITCodeLibrary):  # type: ignore[misc]
+    """It stays LLVM's intermediate code, for the outermost caller to optimise."""
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+    @property
+    def codegen(self) -> Any:
+        """There is no machine code to be told of its Python environment."""
+        return SimpleNamespace(set_env=lambda *_: None)
+
+
+class InnerCompiler(Compiler):  # type: ignore[misc]
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        self.state.library = _LinkOnly(self.state.targetctx.codegen(), "inner")
