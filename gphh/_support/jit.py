@@ -1,6 +1,5 @@
 """Compiler flags, defined once."""
 
-from gphh._support.inner_compiler import InnerCompiler
 import inspect
 from collections.abc import Callable
 from pathlib import Path
@@ -9,6 +8,7 @@ from typing import Any, TypeAlias, TypeVar, cast
 import numba
 
 from gphh._support.compile_cache import DiskCache
+from gphh._support.compilers import InnerCompiler, OuterCompiler
 from gphh._support.fingerprint import folder_hash
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -33,7 +33,7 @@ def lean(function: F, what: str = "the inner loops") -> F:
 
     `what` names it for the user who waits.
     """
-    result = numba.njit(nogil=True, **_LEAN)(function)
+    result = numba.njit(nogil=True, pipeline_class=OuterCompiler, **_LEAN)(function)
     result._cache = DiskCache(function, _folder_key(function), what, allocates=False)
     return cast(F, result)
 
@@ -54,7 +54,9 @@ def _folder_key(function: Callable[..., Any]) -> str:
 
 
 def _inner(function: F, *, forceinline: bool) -> F:
-    result = numba.njit(no_cpython_wrapper=True, forceinline=forceinline, pipeline_class=InnerCompiler, **_LEAN)(function)
+    result = numba.njit(
+        no_cpython_wrapper=True, forceinline=forceinline, pipeline_class=InnerCompiler, **_LEAN
+    )(function)
     specialise = result.get_call_template
 
     def plain(kind: Any) -> Any:

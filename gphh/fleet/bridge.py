@@ -13,7 +13,8 @@ from gphh.fleet.conditions import DEFAULT, Conditions
 from gphh.fleet.kernel import world as layout
 from gphh.fleet.kernel.auction import TICK
 from gphh.fleet.kernel.day import simulate_programs
-from gphh.fleet.kernel.insertion import POSITIONS
+from gphh.fleet.kernel.insertion_bounds import POSITIONS
+from gphh.fleet.kernel.neighbours import empty_crowd
 from gphh.fleet.kernel.world import World
 from gphh.fleet.own_terminals import OwnTerminal
 from gphh.fleet.records import VehicleKinds
@@ -55,6 +56,8 @@ def build_world(
         orders=orders,
         vehicles=fleet.vehicles(2 * len(orders)),
         routes=empty_routes(scenario.vehicles, len(orders)),
+        quotes=empty_quotes(scenario.vehicles, len(orders)),
+        crowd=empty_crowd(scenario.vehicles),
         operations=library.operations,
         registers=registers_for(library),
         matrix=matrix,
@@ -65,6 +68,13 @@ def build_world(
 def empty_routes(vehicles: int, orders: int) -> NDArray[Any]:
     """Any vehicle may get every stop; memory that no route reaches is never touched."""
     return np.zeros((vehicles + 1, route_width(orders)), layout.VISIT)
+
+
+def empty_quotes(vehicles: int, orders: int) -> NDArray[Any]:
+    """Orders take turns in the rows, and one that loses its row is only priced again."""
+    return np.zeros(
+        (min(orders, 256 + 4 * vehicles, 2_000_000 // vehicles), vehicles), layout.QUOTE
+    )
 
 
 def route_width(orders: int) -> int:
@@ -91,6 +101,7 @@ def require_sound_hooks(
 
 def set_rules(setup: Any, rules: Rules) -> None:
     setup["lateness_weight"] = rules.lateness_weight
+    setup["leeway"] = 1 + 4 * (rules.lateness_weight + rules.pickup_haste + rules.delivery_haste)
     setup["reauctions"] = layout.Reauctions[rules.reauctions.upper()]
     setup["route_search"], setup["exchanges"] = rules.route_search, rules.exchanges
     setup["hasty"] = bool(rules.pickup_haste or rules.delivery_haste)

@@ -17,7 +17,9 @@ from gphh.trees.primitives import FUNCTIONS
 MAX_TERMINALS = 60  # Of one tree. Those that it reads are the bits of one integer.
 LANES = 16  # Values in a register. LLVM breaks up vectors whose width is not a power of two.
 
-OPERATION = np.dtype([(field, "u2") for field in ("opcode", "a", "b", "c", "d")])
+# A power that matters only where c < d, or only where not, has those registers and that `guard`.
+OPERATION = np.dtype([(field, "u2") for field in ("opcode", "target", "a", "b", "c", "d", "guard")])
+ALWAYS, IF_LESS, UNLESS_LESS = range(3)
 HEADER = np.dtype(
     [
         ("first_operation", "i8"),
@@ -30,6 +32,8 @@ HEADER = np.dtype(
     ]
 )
 
+_DEEPEST = 8  # Conditions that are kept in mind.
+_Condition = tuple[int, int, int]  # Two nodes, and a guard.
 _OPCODES = {name: int(function.opcode) for name, function in FUNCTIONS.items()}
 
 
@@ -63,10 +67,20 @@ def compile_tree(tree: Tree) -> Program:
     order = (*range(first_constant), *constants, *operations)
     register = {node: index for index, node in enumerate(order)}
     words: list[int] = []
-    for node in operations:
+    guards = _guards(graph, operations)
+    for node in _conditions_first(graph) if guards else operations:
         padded: tuple[Any, ...] = (*graph.operations[node], 0, 0, 0)
         name, a, b, c, d = padded[:5]
-        words += (_OPCODES[name], register[a], register[b], register[c], register[d])
+        c, d, guard = guards.get(node, (c, d, ALWAYS))
+        words += (
+            _OPCODES[name],
+            register[node],
+            register[a],
+            register[b],
+            register[c],
+            register[d],
+            guard,
+        )
     return Program(
         np.array(words, np.uint16).tobytes(),
         np.array([graph.values[node] for node in constants], np.float64).tobytes(),
@@ -74,6 +88,43 @@ def compile_tree(tree: Tree) -> Program:
         sum(1 << node for node in terminals),
         first_constant,
     )
+
+
+def _guards(graph: Graph, operations: list[int]) -> dict[int, _Condition]:
+    """For each power that only one branch of an `if4` uses, the innermost such condition."""
+    names = {graph.operations[node][0] for node in operations}
+    if not {"pow", "if4"} <= names:
+        return {}
+    paths: dict[int, tuple[_Condition, ...]] = {graph.root: ()}  # What all ways to a node pass.
+    for node in reversed(operations):
+        arguments = graph.operations[node][1:]
+        for place, argument in enumerate(arguments):
+            path = paths[node]
+            if place > 1:
+                path = (
+                    *path[-_DEEPEST:],
+                    (arguments[0], arguments[1], IF_LESS if place == 2 else UNLESS_LESS),
+                )
+            if (earlier := paths.setdefault(argument, path)) is not path:
+                paths[argument] = tuple(each for each in earlier if each in path)
+    return {
+        node: paths[node][-1]
+        for node in operations
+        if graph.operations[node][0] == "pow" and paths[node]
+    }
+
+
+def _conditions_first(graph: Graph) -> list[int]:
+    """The live operations, each after its arguments, and those from left to right."""
+    ordered, seen, pending = [], set(), [graph.root]
+    while pending:
+        node = pending.pop()
+        if node < 0:
+            ordered.append(~node)
+        elif node in graph.operations and node not in seen:
+            seen.add(node)
+            pending += (~node, *graph.operations[node][:0:-1])
+    return ordered
 
 
 def link(programs: Iterable[Program]) -> Library:

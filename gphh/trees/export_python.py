@@ -5,6 +5,8 @@ import re
 import textwrap
 from collections.abc import Callable, Mapping, Sequence
 
+import numpy as np
+
 from gphh.trees.compiler import Program, compile_tree, link
 from gphh.trees.expression import Tree
 from gphh.trees.primitives import FUNCTIONS
@@ -61,7 +63,7 @@ def statements(program: Program, terminals: Sequence[str], free: Callable[[str],
     library = link([program])
     registers = [*terminals, *map(repr, library.constants.tolist())]
     lines: list[str] = []
-    for opcode, *arguments in library.operations.tolist():
+    for opcode, _, *arguments in np.sort(library.operations, order="target").tolist():
         name = _NAMES[opcode]
         function = FUNCTIONS[name]
         values = [registers[argument] for argument in arguments[: function.arity]]

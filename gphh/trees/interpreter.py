@@ -3,10 +3,11 @@
 import math
 
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 
 from gphh._support.jit import Array, Record, inlined, step
 from gphh.trees import lanes
-from gphh.trees.compiler import LANES
+from gphh.trees.compiler import IF_LESS, LANES
 from gphh.trees.lanes import Lanes
 from gphh.trees.primitives import Opcode
 
@@ -21,13 +22,11 @@ def load_constants(program: Record, constants: Array, registers: Array) -> None:
 @step
 def run(program: Record, operations: Array, registers: Array, count: int) -> None:
     """Leave the values in the program's result register. The terminals must be in place."""
-    target = program.terminals + program.constants
     for op in operations[program.first_operation : program.first_operation + program.operations]:
         if op.opcode == Opcode.POWER:
-            _power(registers[target], registers[op.a], registers[op.b], count)
+            _power(op, registers, count)
         else:
-            lanes.store(registers, target, _apply(op, registers))
-        target += 1
+            lanes.store(registers, op.target, _apply(op, registers))
 
 
 @inlined
@@ -52,17 +51,31 @@ def _apply(op: Record, registers: Array) -> Lanes:
 
 
 @inlined
-def _power(results: Array, bases: Array, exponents: Array, count: int) -> None:
-    """The one costly function: it is called only where the answer is not plain without it."""
+def _power(op: Record, registers: Array, count: int) -> None:
+    """The one costly function: it is called only where the answer is needed, and is not plain."""
+    bases, exponents = lanes.load(registers, op.a, LANES), lanes.load(registers, op.b, LANES)
+    plain = lanes.if_less(
+        lanes.indices(LANES), count, np.nan, 1.0
+    )  # NaN where it is yet to be found.
+    if op.guard:
+        c, d = lanes.load(registers, op.c, LANES), lanes.load(registers, op.d, LANES)
+        plain = (
+            lanes.if_less(c, d, plain, 1.0)
+            if op.guard == IF_LESS
+            else lanes.if_less(c, d, 1.0, plain)
+        )
+    # A root of a negative number is NaN, and a huge power overflows or vanishes.
+    of_negative = lanes.if_equal(exponents, lanes.ceil(exponents), plain, 1.0)
+    plain = lanes.if_less(bases, 0.0, lanes.if_equal(bases, -np.inf, plain, of_negative), plain)
+    of_large = lanes.if_less(
+        exponents, -1100.0, 0.0, lanes.if_less(-exponents, -1100.0, 1.0, plain)
+    )
+    lanes.store(registers, op.target, lanes.if_less(-bases, -2.0, of_large, plain))
+    pending = lanes.unknown(lanes.load(registers, op.target, LANES))
     last_base = last_exponent = last_result = np.nan
-    for lane in range(count):
-        base, exponent = bases[lane], exponents[lane]
-        if -np.inf < base < 0 and exponent != np.floor(exponent):
-            results[lane] = 1.0
-            continue
-        if base >= 2 and abs(exponent) > 1100:  # It overflows, or vanishes.
-            results[lane] = 1.0 if exponent > 0 else 0.0
-            continue
+    while pending:
+        lane, pending = trailing_zeros(pending), pending & (pending - 1)
+        base, exponent = registers[op.a, lane], registers[op.b, lane]
         if base != last_base or exponent != last_exponent or base == 0:  # -0 equals +0.
             last_base, last_exponent, last_result = base, exponent, math.pow(base, exponent)
-        results[lane] = last_result if math.isfinite(last_result) else 1.0
+        registers[op.target, lane] = last_result if math.isfinite(last_result) else 1.0

@@ -99,7 +99,8 @@ ceil = _new(1, _llvm("ceil"))
 # These two pass NaN on and put -0 below +0, as the expression language asks.
 minimum = _new(2, _llvm("minimum"))
 maximum = _new(2, _llvm("maximum"))
-# The quicker maximum, for plain numbers.
+# The quicker minimum and maximum, for plain numbers.
+lesser = _new(2, lambda builder, a, b: _choose("<")(builder, a, b, a, b))
 greater = _new(2, lambda builder, a, b: _choose(">")(builder, a, b, a, b))
 # if_less(a, b, then, otherwise), and likewise for equality.
 if_less = _new(4, _choose("<"))
@@ -169,20 +170,54 @@ def pick(_typing: Any, lanes: Any, index: Any) -> Any:
     return types.float64(lanes, index), lambda _, builder, __, args: builder.extract_element(*args)
 
 
+def _shuffled(builder: Any, first: Any, second: Any, order: list[int]) -> Any:
+    return builder.shuffle_vector(
+        first, second, ir.Constant(ir.VectorType(_INT, len(order)), order)
+    )
+
+
+def _lesser(builder: Any, a: Any, b: Any) -> Any:
+    return _choose("<")(builder, a, b, a, b)
+
+
+def _reduction(combine: Callable[..., Any]) -> Any:
+    """Of all lanes, where none is NaN and the width is a power of two."""
+
+    def reduce(_typing: Any, lanes: Any) -> Any:
+        def generate(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+            (vector,), reach = values, lanes.width // 2
+            while reach:
+                other = _shuffled(
+                    builder, vector, vector, [lane ^ reach for lane in range(lanes.width)]
+                )
+                vector, reach = combine(builder, vector, other), reach // 2
+            return builder.extract_element(vector, _INT(0))
+
+        return types.float64(lanes), generate
+
+    return _intrinsic(reduce)
+
+
+least = _reduction(_lesser)
+total = _reduction(ir.IRBuilder.fadd)
+
+
 @_intrinsic
-def least(_typing: Any, lanes: Any) -> Any:
-    """The least number, where none is NaN and the width is a power of two."""
+def least_after(_typing: Any, lanes: Any, beyond: Any) -> Any:
+    """For each lane, the least number in the later lanes and the float `beyond`."""
 
     def generate(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        (vector,), reach = values, lanes.width // 2
-        while reach:
-            order = [lane ^ reach for lane in range(lanes.width)]
-            order = ir.Constant(ir.VectorType(_INT, lanes.width), order)
-            other = builder.shuffle_vector(vector, vector, order)
-            vector, reach = _choose("<")(builder, vector, other, vector, other), reach // 2
-        return builder.extract_element(vector, _INT(0))
+        rest = _fill(builder, lanes.vector, [values[1]])
 
-    return types.float64(lanes), generate
+        def shifted(vector: Any, reach: int) -> Any:
+            return _shuffled(builder, vector, rest, [lane + reach for lane in range(lanes.width)])
+
+        vector, reach = shifted(values[0], 1), 1
+        while reach < lanes.width:
+            vector, reach = _lesser(builder, vector, shifted(vector, reach)), 2 * reach
+        return vector
+
+    return lanes(lanes, beyond), generate
 
 
 @_intrinsic
@@ -195,3 +230,14 @@ def first_at_most(_typing: Any, lanes: Any, limit: Any) -> Any:
         return builder.cttz(bits, cgutils.true_bit)
 
     return types.int64(lanes, limit), generate
+
+
+@_intrinsic
+def unknown(_typing: Any, lanes: Any) -> Any:
+    """The lanes that hold NaN, as bits."""
+
+    def generate(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        hits = builder.fcmp_unordered("uno", values[0], values[0])
+        return builder.zext(builder.bitcast(hits, ir.IntType(lanes.width)), ir.IntType(64))
+
+    return types.int64(lanes), generate

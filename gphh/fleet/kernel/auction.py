@@ -12,6 +12,7 @@ from gphh.fleet.kernel.loads import may_take
 from gphh.fleet.kernel.movement import advance, follow_new_route
 from gphh.fleet.kernel.route_search import improve_route
 from gphh.fleet.kernel.routes import drop_order, insert_at, schedule
+from gphh.fleet.kernel.screening import screen_bids
 from gphh.fleet.kernel.terminals import OF_INSERTION
 from gphh.fleet.kernel.trace import note
 from gphh.fleet.kernel.world import MINUTE, NOBODY, Event, Reauctions, World
@@ -32,19 +33,32 @@ def hold_auction(world: World, program: Record, order: int, owner: int, owner_bi
     if world.setup.mixed:
         for index in range(len(fleet)):
             fleet[index].sits_out = index != owner and not may_take(fleet[index], pickup, now)
+    lowest = np.inf if owner == NOBODY else np.fmin(owner_bid, np.inf)
     for first in range(0, len(fleet), LANES):
-        bidders = min(LANES, len(fleet) - first)
-        for lane in range(bidders):
-            if not fleet[first + lane].sits_out:
-                describe_bidder(world, program, first + lane, order, lane)
-        evaluate(world, program, bidders)
-        for index in range(first, first + bidders):
-            bidder = fleet[index]
-            bidder.bid = owner_bid if index == owner else bid_in(world, program, index - first)
-            if not bidder.sits_out:
-                note(world, Event.BID, index, order, bidder.bid)
+        count = min(LANES, len(fleet) - first)
+        if world.progress.slope:
+            lowest = screen_bids(world, program, order, first, count, owner, lowest)
+        else:
+            _find_bids(world, program, order, first, count, owner)
+    if owner != NOBODY:
+        fleet[owner].bid = owner_bid
+    for index in range(len(fleet) if len(world.trace) else 0):
+        if not fleet[index].sits_out:
+            note(world, Event.BID, index, order, fleet[index].bid)
     winner = lowest_bidder(fleet, owner, world.progress)
     award(world, order, owner, winner, fleet[winner].bid, program.needs & OF_INSERTION != 0)
+
+
+@inlined
+def _find_bids(
+    world: World, program: Record, order: int, first: int, count: int, owner: int
+) -> None:
+    for index in range(first, first + count):
+        if index != owner and not world.vehicles[index].sits_out:
+            describe_bidder(world, program, index, order, index - first)
+    evaluate(world, program, count)
+    for index in range(first, first + count):
+        world.vehicles[index].bid = bid_in(world, program, index - first)
 
 
 @inlined

@@ -1,23 +1,44 @@
 """A heuristic's value for vehicles and orders: describe each pair in a lane, then evaluate all."""
 
-from gphh.fleet.kernel.extended_terminals import OF_FLEET, describe_fleet
+import numpy as np
+
+from gphh.fleet.kernel.extended_terminals import OF_SURVEY, describe_fleet
 from gphh.fleet.kernel.hooks import FIRST_OWN, describe_own
+from gphh.fleet.kernel.insertion import Insertion
 from gphh.fleet.kernel.jit import Record, inlined, step
 from gphh.fleet.kernel.routes import draft_without
-from gphh.fleet.kernel.terminals import describe
+from gphh.fleet.kernel.terminals import OF_INSERTION, describe, describe_insertion
 from gphh.fleet.kernel.world import World
 from gphh.trees.interpreter import run
 
 
-@inlined
+@step
 def describe_bidder(world: World, program: Record, index: int, order: int, lane: int) -> None:
-    """The vehicle must be advanced."""
-    vehicle, route, out = world.vehicles[index], world.routes[index], world.registers[:, lane]
-    describe(world.setup, world.stops, vehicle, route, order, program.needs, out)
-    if program.needs & OF_FLEET:
-        describe_fleet(world, route[0], program.needs, out)
+    """All terminals of an advanced vehicle and an order that is not in its route."""
+    describe_unpriced(world, program, index, order, lane)
+    if program.needs & OF_INSERTION:
+        price(world, program, index, order, lane, np.inf)
     if program.needs >> FIRST_OWN:
         describe_own(world, program.needs, index, order, lane)
+
+
+@inlined
+def describe_unpriced(world: World, program: Record, index: int, order: int, lane: int) -> None:
+    """Those that need no insertion."""
+    vehicle, route, out = world.vehicles[index], world.routes[index], world.registers[:, lane]
+    describe(world.setup, world.stops, vehicle, route, order, program.needs, out)
+    describe_fleet(world, index, program.needs, out)
+
+
+@step
+def price(
+    world: World, program: Record, index: int, order: int, lane: int, to_beat: float
+) -> Insertion:
+    """Then those of the insertion, if it costs less than `to_beat`."""
+    vehicle, route, out = world.vehicles[index], world.routes[index], world.registers[:, lane]
+    return describe_insertion(
+        world.setup, world.stops, vehicle, route, order, program.needs, out, to_beat
+    )
 
 
 @inlined
@@ -38,8 +59,20 @@ def lone_bid(world: World, program: Record, index: int, order: int) -> float:
     return bid_in(world, program, 0)
 
 
-@inlined
+@step
 def value_of_own(world: World, program: Record, index: int, order: int) -> float:
-    """What an advanced vehicle would bid for one of its orders if it did not have it."""
-    draft = draft_without(world.setup, world.vehicles, world.routes, index, order)
-    return lone_bid(world, program, draft, order)
+    """What an advanced vehicle would bid for one of its orders if it did not have it.
+
+    A sweep asks several times at one instant, so the answer is kept.
+    """
+    state, vehicle, progress = world.orders[order], world.vehicles[index], world.progress
+    changes = vehicle.length
+    if program.needs & OF_SURVEY:
+        changes += (progress.announced + progress.awards) << 20
+    key = (progress.now, vehicle.version, changes)
+    if (state.valued_at, state.valued_version, state.valued_changes) != key:
+        draft = draft_without(world.setup, world.vehicles, world.routes, index, order)
+        state.value = lone_bid(world, program, draft, order)
+        state.valued_at, state.valued_version, state.valued_changes = key
+    value: float = state.value
+    return value

@@ -4,11 +4,13 @@ import numpy as np
 
 from gphh.fleet.kernel.auction import hold_auction
 from gphh.fleet.kernel.bidding import value_of_own
+from gphh.fleet.kernel.budgets import spend
 from gphh.fleet.kernel.exchange import choose_partner, exchange
 from gphh.fleet.kernel.jit import Array, Record, entry, step
 from gphh.fleet.kernel.live import hold_back
 from gphh.fleet.kernel.movement import advance, end_leg, home_time, park
 from gphh.fleet.kernel.offers import choose_offer, next_in_sweep, next_to_reconsider
+from gphh.fleet.kernel.screening import screening_slope
 from gphh.fleet.kernel.world import LONG_ROUTE, MINUTE, NOBODY, World
 from gphh.trees.interpreter import load_constants
 
@@ -32,10 +34,11 @@ def begin_day(world: World) -> None:
     progress.sweep_at, progress.sweep_order, progress.oldest_waiting = world.setup.sweep_every, 0, 0
     progress.surveyed_at, progress.oldest_recent = -1.0, 0
     for order in world.orders:
-        order.owner = NOBODY
+        order.owner, order.dormant = NOBODY, False
+    progress.crowd_at, world.setup.over_budget = -1.0, False
     progress.random_state = world.setup.seed
     for index in range(world.setup.vehicles):
-        park(world.setup, world.stops, world.vehicles[index], world.routes[index])
+        park(world, index)
 
 
 @step
@@ -59,15 +62,16 @@ def end_day(world: World, completed: bool, outcome: Record) -> None:
     outcome.travel_time, outcome.tardiness = progress.travel_time, progress.tardiness
     outcome.auctions, outcome.reauctions = progress.auctions, progress.reauctions
     outcome.end_time, outcome.longest_route = progress.now, progress.longest_route
-    outcome.failed_hook = progress.failed_hook
+    outcome.failed_hook, outcome.over_budget = progress.failed_hook, setup.over_budget
 
 
-@entry
+@step
 def run_auctions(world: World, program: Record) -> bool:
     """Hold every auction up to the time limit. False if hoarding cuts the simulation short."""
     setup, progress = world.setup, world.progress
+    progress.slope, last = screening_slope(world, program), NOBODY
     while True:
-        owner, offer_at = next_to_reconsider(world)
+        owner, offer_at = next_to_reconsider(world, last)
         order, announce_at = progress.announced, np.inf
         if order < len(world.orders):
             announce_at = world.orders[order].auction_at
@@ -83,7 +87,7 @@ def run_auctions(world: World, program: Record) -> bool:
             return True
         progress.now = next_event
         hold_back(world)
-        owner_bid, is_sweep = np.nan, False
+        owner_bid, is_sweep, last = np.nan, False, owner if offer_at == next_event else NOBODY
         if offer_at == next_event:
             world.vehicles[owner].reconsider_at = np.inf
             order, owner_bid = choose_offer(world, program, owner)
@@ -96,6 +100,9 @@ def run_auctions(world: World, program: Record) -> bool:
         owner = world.orders[order].owner
         if is_sweep:
             owner_bid = value_of_own(world, program, owner, order)
+        spend(
+            progress, setup.vehicles * (1 + program.operations // 16) + 4 * progress.longest_route
+        )
         hold_auction(world, program, order, owner, owner_bid)
         if is_sweep and setup.exchanges:
             hold_back(world)  # The award may have brought a stop that takes no time.

@@ -27,6 +27,11 @@ def end_day(world: World, outcome: Record) -> None:
 
 
 @entry
+def run_auctions(world: World, program: Record) -> None:
+    day.run_auctions(world, program)
+
+
+@entry
 def advance_fleet(world: World, first: int, stop: int) -> None:
     for index in range(first, stop):
         advance(world, index)
@@ -50,8 +55,6 @@ def next_offer(world: World, program: Record, vehicle: int) -> tuple[int, float]
 
 @entry
 def choose_partner(world: World, program: Record, order: int) -> int:
-    if not offers.still_waits(world, order):
-        return NOBODY
     return exchange.choose_partner(world, program, order)
 
 

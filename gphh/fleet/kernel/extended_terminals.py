@@ -5,6 +5,7 @@ import numpy as np
 from gphh.fleet.kernel.insertion import Insertion, rushes
 from gphh.fleet.kernel.jit import Array, Record, inlined, step
 from gphh.fleet.kernel.movement import advance
+from gphh.fleet.kernel.neighbours import neighbours
 from gphh.fleet.kernel.routes import haste_charge
 from gphh.fleet.kernel.world import MINUTE, World
 from gphh.fleet.terminals import Terminal, mask
@@ -17,10 +18,9 @@ OF_ROUTE = mask(
     Terminal.PICKUPDUE,
 )
 OF_NEW_ROUTE = mask(Terminal.PICKUPDELAY, Terminal.INSERTIONDELAY, Terminal.FREEAFTER)
-OF_FLEET = mask(Terminal.ARRIVALRATE, Terminal.NEIGHBOURS, Terminal.MEANLENGTH)
+OF_SURVEY = mask(Terminal.ARRIVALRATE, Terminal.MEANLENGTH)
 _NEIGHBOURS = mask(Terminal.NEIGHBOURS)
 
-_NEARBY = 2 * MINUTE
 _LATELY = 30 * MINUTE
 
 
@@ -71,21 +71,18 @@ def describe_new_route(
     return haste
 
 
-@step
-def describe_fleet(world: World, here: Record, needs: int, out: Array) -> None:
-    """The terminals that a vehicle knows from hearing the others and the announcements."""
-    _survey(world)
-    out[Terminal.ARRIVALRATE.value] = world.progress.arrival_rate
-    out[Terminal.MEANLENGTH.value] = world.progress.mean_length
-    if needs & _NEIGHBOURS:
-        reach, count = (_NEARBY / world.setup.pace) ** 2, -1  # It will find itself.
-        for index in range(world.setup.vehicles):
-            other = world.routes[index, 0]
-            count += (other.x - here.x) ** 2 + (other.y - here.y) ** 2 <= reach
-        out[Terminal.NEIGHBOURS.value] = count
-
-
 @inlined
+def describe_fleet(world: World, index: int, needs: int, out: Array) -> None:
+    """The terminals that a vehicle knows from hearing the others and the announcements."""
+    if needs & OF_SURVEY:
+        _survey(world)
+        out[Terminal.ARRIVALRATE.value] = world.progress.arrival_rate
+        out[Terminal.MEANLENGTH.value] = world.progress.mean_length
+    if needs & _NEIGHBOURS:
+        out[Terminal.NEIGHBOURS.value] = neighbours(world, world.vehicles[index].original)
+
+
+@step
 def _survey(world: World) -> None:
     """Bring the fleet's figures up to date, if time has passed or an order has come or moved."""
     progress, fleet = world.progress, world.setup.vehicles

@@ -10,6 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gphh.fleet.kernel.budgets import FULL_ROUTE, INSERTION_STEPS
+from gphh.fleet.kernel.insertion_bounds import POSITIONS, Onward, pickup_bounds
 from gphh.fleet.kernel.jit import Array, Record, inlined, step
 from gphh.fleet.kernel.loads import room_until
 from gphh.fleet.kernel.roads import distance, travel
@@ -25,7 +27,6 @@ from gphh.trees.lanes import Lanes
 
 # Costs closer than this (ms) are a tie, which rounding errors must not decide.
 TOLERANCE = 1e-6
-POSITIONS = 8  # Tried at once; most routes have no more.
 
 
 class Insertion(NamedTuple):
@@ -35,6 +36,7 @@ class Insertion(NamedTuple):
     drive: float  # and to its travel time.
     pickup_start: float
     delivery_start: float
+    steps: int  # That the search has taken; -1 if it ran out of them.
 
 
 class _Opening(NamedTuple):
@@ -47,7 +49,8 @@ class _Opening(NamedTuple):
     replaced: float  # and to the visit that is next without the delivery.
     detour: float  # What the pickup has added to the travel time,
     charge: float  # the cost of its own lateness and haste,
-    rush: float  # and the rush after it.
+    rush: float  # the rush after it,
+    push: float  # and at least what that costs.
 
 
 @inlined
@@ -78,41 +81,112 @@ def _measure_both_ways(
         route[0].to_pickup = route[1].drive + route[1].to_pickup
 
 
-@inlined
+@step
 def cheapest(
     setup: Record, stops: Array, vehicle: Record, route: Array, order: int, to_beat: float
 ) -> Insertion:
     """The first of the cheapest ways to insert an order into a measured route.
 
-    Its positions are 0 if none costs less than `to_beat`.
+    Its positions are 0 if none costs less than `to_beat`, and its cost is then a lower bound. The
+    most promising pickup is priced first, which mostly rules out all others.
     """
     pickup, delivery = stops[2 * order], stops[2 * order + 1]
-    direct = travel(setup, vehicle, pickup, delivery)
-    weight, depot = setup.lateness_weight, vehicle.length + 1
-    best = Insertion(0, 0, 0.0, 0.0, 0.0, 0.0)
-    for first in range(vehicle.first_free, depot + 1):
-        before, after = route[first - 1], route[first]
-        start = service_start(before.end, before.to_pickup, pickup)
-        late = lateness(start + pickup.service, pickup)
-        hopeless = to_beat + setup.shortcut
-        if weight * late >= hopeless:
-            break  # From a later position the pickup is later still.
-        detour = before.to_pickup + after.from_pickup - after.drive
-        rush = start + pickup.service + np.ceil(after.from_pickup) + after.to_go
-        if detour + weight * (late + max(rush - after.all_tolerate, 0.0)) >= hopeless:
-            continue
-        last = room_until(stops, vehicle, route, first, pickup.load) if setup.loaded else depot
-        ready, charge = start + pickup.service, weight * late + haste_charge(start, pickup)
-        opening = _Opening(first, last, ready, direct, after.from_pickup, detour, charge, rush)
-        for block in range(first, last + 1, POSITIONS):
-            costs, drives, starts = _price_deliveries(setup, route, depot, delivery, opening, block)
-            lowest = lanes.least(costs)
-            if lowest < to_beat:
-                lane = lanes.first_at_most(costs, lowest + TOLERANCE)
-                cost, drive = lanes.pick(costs, lane), lanes.pick(drives, lane)
-                best = Insertion(first, block + lane, cost, drive, start, lanes.pick(starts, lane))
-                to_beat = cost - TOLERANCE
-    return best
+    direct, depot = travel(setup, vehicle, pickup, delivery), vehicle.length + 1
+    last_block = depot - (depot - vehicle.first_free) % POSITIONS
+    best, leeway, floor = (
+        Insertion(0, 0, to_beat, 0.0, 0.0, 0.0, 0),
+        _leeway(setup, vehicle),
+        np.inf,
+    )
+    # A long route gets a first pass, which only finds the most promising of all its blocks.
+    is_long, favourite = vehicle.length > FULL_ROUTE, last_block
+    for is_scouting in range(int(is_long), -1, -1):
+        onward = Onward(np.inf, np.inf)
+        for block in range(last_block, vehicle.first_free - 1, -POSITIONS):
+            bounds, onward = pickup_bounds(
+                setup, pickup, delivery, direct, route, depot, block, onward
+            )
+            while True:
+                lowest = lanes.least(bounds)
+                if not is_scouting and not lowest - leeway < best.cost:
+                    floor = min(floor, lowest - leeway)
+                    break
+                lane = lanes.first_at_most(bounds, lowest)
+                if is_scouting:
+                    favourite = block + lane if lowest < floor else favourite
+                    floor = min(floor, lowest)
+                    break
+                if is_long and best.steps > INSERTION_STEPS and best.pickup:
+                    setup.over_budget = True
+                    return _below(Insertion(*best[:-1], -1), to_beat)
+                bounds = lanes.if_equal(lanes.indices(POSITIONS), lane, np.inf, bounds)
+                best, lowest = _try_pickup(
+                    setup, stops, vehicle, route, order, direct, block + lane, best
+                )
+                floor = min(floor, lowest)
+        if is_scouting:
+            if floor - leeway >= to_beat:
+                return Insertion(0, 0, floor - leeway, 0.0, 0.0, 0.0, 0)
+            # What it finds within its budget must not depend on `to_beat`.
+            best = Insertion(0, 0, np.inf, 0.0, 0.0, 0.0, 0)
+            best, floor = _try_pickup(setup, stops, vehicle, route, order, direct, favourite, best)
+    if not best.pickup:
+        return Insertion(0, 0, max(floor, to_beat), 0.0, 0.0, 0.0, 0)
+    return _below(best, to_beat) if is_long else best
+
+
+@inlined
+def _below(best: Insertion, to_beat: float) -> Insertion:
+    return best if best.cost < to_beat else Insertion(0, 0, best.cost, 0.0, 0.0, 0.0, best.steps)
+
+
+@inlined
+def _leeway(setup: Record, vehicle: Record) -> float:
+    """How far a bound may lie above a cost. A long route does not count on a matrix's shortcuts."""
+    leeway: float = setup.leeway * (vehicle.length + 3)
+    if setup.shortcut and vehicle.length > FULL_ROUTE:
+        setup.over_budget = True
+        return leeway
+    return float(leeway + setup.shortcut)
+
+
+@inlined
+def _try_pickup(
+    setup: Record,
+    stops: Array,
+    vehicle: Record,
+    route: Array,
+    order: int,
+    direct: float,
+    first: int,
+    best: Insertion,
+) -> tuple[Insertion, float]:
+    """The better of `best` and those with the pickup at `first`, and a bound on what those cost."""
+    pickup, delivery, depot = stops[2 * order], stops[2 * order + 1], vehicle.length + 1
+    before, after = route[first - 1], route[first]
+    start = service_start(before.end, before.to_pickup, pickup)
+    ready = start + pickup.service
+    charge = setup.lateness_weight * lateness(ready, pickup) + haste_charge(start, pickup)
+    detour = before.to_pickup + after.from_pickup - after.drive
+    rush = ready + np.ceil(after.from_pickup) + after.to_go
+    push = after.pressure * max(rush - after.to_go - after.start, 0.0)
+    last = room_until(stops, vehicle, route, first, pickup.load) if setup.loaded else depot
+    opening = _Opening(first, last, ready, direct, after.from_pickup, detour, charge, rush, push)
+    steps, floor = best.steps + depot - first, np.inf
+    for block in range(first, last + 1, POSITIONS):
+        to_beat = best.cost + (
+            0.0 if not best.pickup else TOLERANCE if first < best.pickup else -TOLERANCE
+        )
+        costs, drives, starts, taken = _price_deliveries(
+            setup, vehicle, route, delivery, opening, block, to_beat
+        )
+        lowest, steps = lanes.least(costs), steps + taken
+        floor = min(floor, lowest)
+        if lowest < to_beat:
+            lane = lanes.first_at_most(costs, lowest + TOLERANCE)
+            cost, drive = lanes.pick(costs, lane), lanes.pick(drives, lane)
+            best = Insertion(first, block + lane, cost, drive, start, lanes.pick(starts, lane), 0)
+    return Insertion(*best[:-1], steps), floor
 
 
 @inlined
@@ -126,9 +200,9 @@ def cheapest_delivery(
     if setup.loaded:
         last = max(first, room_until(stops, vehicle, route, first, -delivery.load))
     ready, replaced = before.end, route[first].drive
-    opening = _Opening(first, last, ready, before.to_delivery, replaced, 0.0, 0.0, 0.0)
+    opening = _Opening(first, last, ready, before.to_delivery, replaced, 0.0, 0.0, 0.0, 0.0)
     for block in range(first, last + 1, POSITIONS):
-        costs = _price_deliveries(setup, route, depot, delivery, opening, block)[0]
+        costs = _price_deliveries(setup, vehicle, route, delivery, opening, block, to_beat)[0]
         lowest = lanes.least(costs)
         if lowest < to_beat:
             best = block + lanes.first_at_most(costs, lowest + TOLERANCE)
@@ -138,13 +212,20 @@ def cheapest_delivery(
 
 @inlined
 def _price_deliveries(
-    setup: Record, route: Array, depot: int, delivery: Record, opening: _Opening, block: int
-) -> tuple[Lanes, Lanes, Lanes]:
+    setup: Record,
+    vehicle: Record,
+    route: Array,
+    delivery: Record,
+    opening: _Opening,
+    block: int,
+    to_beat: float,
+) -> tuple[Lanes, Lanes, Lanes, int]:
     """Try the delivery at POSITIONS positions from `block` on, all at once and without a branch.
 
-    Returns for each the order's added cost and travel time, and when the delivery starts.
+    Returns for each the order's added cost and travel time, and when the delivery starts; then
+    the steps taken. Where none can cost less than `to_beat`, the costs may be lower bounds.
     """
-    first, position = opening.position, block + lanes.indices(POSITIONS)
+    first, depot, position = opening.position, vehicle.length + 1, block + lanes.indices(POSITIONS)
     leg = lanes.gather(route, block, "drive", POSITIONS)
     to_go = lanes.gather(route, block, "to_go", POSITIONS)
     onward = lanes.gather(route, block, "from_delivery", POSITIONS)
@@ -159,17 +240,27 @@ def _price_deliveries(
     start = lanes.greater(ready + lanes.ceil(approach), delivery.open)
     rush = start + delivery.service + lanes.ceil(onward) + to_go
     late = lanes.greater(start + (delivery.service - delivery.due), 0.0)
+    drive = opening.detour + approach + onward - leg
+    if depot - first > POSITIONS:
+        felt = lanes.greater(lanes.gather(route, block, "start", POSITIONS) + to_go, opening.rush)
+        bounds = lanes.gather(route, block, "pressure", POSITIONS) * lanes.greater(rush - felt, 0.0)
+        bounds = (
+            bounds + drive + setup.lateness_weight * late + delivery.haste * (start - delivery.open)
+        )
+        bounds = bounds + (opening.charge + opening.push - _leeway(setup, vehicle))
+        bounds = lanes.if_less(position, opening.last + 1, bounds, np.inf)
+        if lanes.least(bounds) >= to_beat:
+            return bounds, drive, start, 0
     for later in range(first, depot + 1):
         felt = lanes.if_less(position, later + 1, rush, opening.rush)
         late = late + lanes.greater(felt - route[later].tolerated, 0.0)
-    drive = opening.detour + approach + onward - leg
     cost = drive + opening.charge + setup.lateness_weight * late
     if setup.hasty:
         cost = cost + delivery.haste * (start - delivery.open)
         for later in range(first, depot):
             felt, visit = lanes.if_less(position, later + 1, rush, opening.rush), route[later]
             cost = cost + visit.haste * lanes.greater(felt - (visit.start + visit.to_go), 0.0)
-    return lanes.if_less(position, opening.last + 1, cost, np.inf), drive, start
+    return lanes.if_less(position, opening.last + 1, cost, np.inf), drive, start, depot - first
 
 
 @inlined

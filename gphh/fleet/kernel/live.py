@@ -5,7 +5,7 @@ import numpy as np
 from gphh.fleet.kernel.insertion import insert_below
 from gphh.fleet.kernel.jit import Array, entry, inlined
 from gphh.fleet.kernel.loads import is_overloaded
-from gphh.fleet.kernel.movement import advance, follow_new_route
+from gphh.fleet.kernel.movement import advance, follow_new_route, mark_changed
 from gphh.fleet.kernel.routes import drop_order, lay_route, put_stop, schedule
 from gphh.fleet.kernel.world import World
 
@@ -22,6 +22,7 @@ def hold_back(world: World) -> None:
             route[1].start, route[1].end = min(route[1].start, now - 1), now + 1
             vehicle.first_free = 2
             schedule(world.setup, vehicle, route)
+            mark_changed(world, vehicle)
 
 
 @entry
@@ -40,6 +41,7 @@ def refresh_stops(world: World) -> None:
         for visit in route[1 : vehicle.length + 1]:
             put_stop(visit, world.stops, visit.stop)
         schedule(world.setup, vehicle, route)
+        mark_changed(world, vehicle)
 
 
 @entry
@@ -52,6 +54,7 @@ def restart(world: World, index: int, stops: Array, ready_at: float) -> bool:
     vehicle.ready_at = max(ready_at, world.stops[vehicle.base].open)
     route[0].end = max(np.float64(world.progress.now), vehicle.ready_at)
     vehicle.first_free, vehicle.under_way = 1, False
+    world.progress.crowd_at = -1.0
     lay_route(world.setup, world.stops, vehicle, route, stops)
     follow_new_route(world, index)
     return not is_overloaded(world.setup, world.stops, vehicle, route)

@@ -13,8 +13,14 @@ from gphh.fleet.kernel.world import ANYWHERE, World
 
 
 @step
-def park(setup: Record, stops: Array, vehicle: Record, route: Array) -> None:
+def park(world: World, index: int) -> None:
     """Put a vehicle at its base, before its shift."""
+    setup, stops, vehicle, route = (
+        world.setup,
+        world.stops,
+        world.vehicles[index],
+        world.routes[index],
+    )
     here, depot = route[0], route[1]
     put_stop(here, stops, vehicle.base)
     put_stop(depot, stops, vehicle.home)
@@ -22,14 +28,29 @@ def park(setup: Record, stops: Array, vehicle: Record, route: Array) -> None:
     depot.drive, depot.to_go = travel(setup, vehicle, here, depot), 0.0
     vehicle.length, vehicle.first_free, vehicle.under_way = 0, 1, False
     vehicle.last_win, vehicle.reconsider_at, vehicle.busy_until = 0.0, np.inf, 0.0
+    vehicle.original = index
+    mark_changed(world, vehicle)
     _begin_leg(vehicle, route)
+
+
+@inlined
+def mark_changed(world: World, vehicle: Record) -> None:
+    """Forget all that was worked out for a vehicle's route."""
+    world.progress.versions += 1
+    vehicle.version, vehicle.advanced_to = world.progress.versions, np.nan
 
 
 @inlined
 def advance(world: World, index: int) -> None:
     """Bring a vehicle up to the present."""
+    if world.vehicles[index].advanced_to != world.progress.now:
+        _move(world, index)
+
+
+@step
+def _move(world: World, index: int) -> None:
     vehicle, route, now = world.vehicles[index], world.routes[index], world.progress.now
-    here, head = route[0], route[1]
+    here, head, vehicle.advanced_to = route[0], route[1], now
     while vehicle.length > 0 and head.end <= now:
         _finish_stop(world, index)
     if world.setup.places and vehicle.length == 0 and vehicle.leg > 0 and vehicle.leave < now:
@@ -42,7 +63,8 @@ def advance(world: World, index: int) -> None:
     head.drive = vehicle.leg - vehicle.driven
     if vehicle.length == 0:
         head.start = head.end = here.end + np.ceil(head.drive)
-        head.tolerated = head.all_tolerate = max(head.end, head.due)
+        head.tolerated = head.rest_tolerate = max(head.end, head.due)
+        head.pressure = 0.0
     else:
         vehicle.under_way |= now > vehicle.leave
         vehicle.first_free = 1 + (head.start < now)
@@ -57,6 +79,7 @@ def follow_new_route(world: World, index: int) -> None:
     end_leg(world, index, route[0])
     vehicle.under_way &= vehicle.length > 0
     vehicle.revision += 1
+    mark_changed(world, vehicle)
     _begin_leg(vehicle, route)
     world.progress.longest_route = max(world.progress.longest_route, vehicle.length)
 

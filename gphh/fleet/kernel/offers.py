@@ -3,6 +3,7 @@
 import numpy as np
 
 from gphh.fleet.kernel.bidding import value_of_own
+from gphh.fleet.kernel.budgets import FULL_ROUTE, reach
 from gphh.fleet.kernel.jit import Record, inlined, step
 from gphh.fleet.kernel.movement import advance
 from gphh.fleet.kernel.routes import is_waiting
@@ -12,8 +13,14 @@ _RECENT = 1 * MINUTE
 
 
 @inlined
-def next_to_reconsider(world: World) -> tuple[int, float]:
-    """The next vehicle to consider a re-auction, and when."""
+def next_to_reconsider(world: World, last: int) -> tuple[int, float]:
+    """The next vehicle to consider a re-auction, and when. `last` has just done so, or is NOBODY.
+
+    Many may be due at one instant. They go in order, so the search begins after the last.
+    """
+    for index in range(last + 1, world.setup.vehicles if last != NOBODY else 0):
+        if world.vehicles[index].reconsider_at == world.progress.now:
+            return index, world.progress.now
     first, earliest = NOBODY, np.inf
     for index in range(world.setup.vehicles):
         if world.vehicles[index].reconsider_at < earliest:
@@ -30,7 +37,7 @@ def choose_offer(world: World, program: Record, index: int) -> tuple[int, float]
     for visit in route[1 : vehicle.length + 1]:
         if visit.stop % 2 == 0:
             newest = max(newest, world.orders[visit.stop // 2].award)
-    chosen, highest = NOBODY, 0.0
+    chosen, highest, tries = NOBODY, 0.0, reach(vehicle) // 2
     for visit in route[vehicle.first_free : vehicle.length + 1]:
         order = visit.stop // 2
         state = world.orders[order]
@@ -38,6 +45,10 @@ def choose_offer(world: World, program: Record, index: int) -> tuple[int, float]
             continue
         if world.setup.reauctions == Reauctions.ORIGINAL and now - state.last_auction > _RECENT:
             continue
+        if not tries:
+            world.setup.over_budget = True
+            break
+        tries -= 1
         value = value_of_own(world, program, index, order)
         is_older = chosen != NOBODY and state.award < world.orders[chosen].award
         if value > highest or (value == highest and is_older):
@@ -54,9 +65,16 @@ def next_in_sweep(world: World) -> int:
     while progress.sweep_order < progress.announced:
         order = int(progress.sweep_order)
         progress.sweep_order += 1
-        if still_waits(world, order):
+        state = world.orders[order]
+        if is_in_reach(world, order):
+            state.dormant = False
             return order
-        if order == progress.oldest_waiting and world.orders[order].owner != NOBODY:
+        state.dormant = state.owner != NOBODY and not world.setup.is_live
+        if (
+            order == progress.oldest_waiting
+            and state.owner != NOBODY
+            and not still_waits(world, order)
+        ):
             progress.oldest_waiting += 1
     progress.sweep_order = progress.oldest_waiting
     period = world.setup.sweep_every
@@ -73,4 +91,18 @@ def still_waits(world: World, order: int) -> bool:
     if owner == NOBODY:
         return False
     advance(world, owner)
-    return is_waiting(world.vehicles[owner], world.routes[owner], order)
+    return is_waiting(
+        world.vehicles[owner], world.routes[owner], order, world.vehicles[owner].length
+    )
+
+
+@inlined
+def is_in_reach(world: World, order: int) -> bool:
+    """Like `still_waits`, but not for a pickup that lies far down a long route."""
+    owner = world.orders[order].owner
+    if owner == NOBODY:
+        return False
+    advance(world, owner)
+    vehicle = world.vehicles[owner]
+    world.setup.over_budget |= vehicle.length > FULL_ROUTE
+    return is_waiting(vehicle, world.routes[owner], order, reach(vehicle))

@@ -1,5 +1,6 @@
 """Improve one route by relocating its orders and stops."""
 
+from gphh.fleet.kernel.budgets import FULL_ROUTE, SEARCH_TRIES, reach
 from gphh.fleet.kernel.insertion import insert_below
 from gphh.fleet.kernel.jit import Array, Record, step
 from gphh.fleet.kernel.routes import copy_route, draft_without, plan_cost
@@ -17,12 +18,17 @@ def improve_route(setup: Record, stops: Array, vehicles: Array, routes: Array, i
     draft, draft_route = vehicles[-1], routes[-1]
     cost = plan_cost(setup, vehicle, route)
     position, tried = vehicle.first_free, 0
+    tries = SEARCH_TRIES if vehicle.length <= FULL_ROUTE else reach(vehicle) // 2
     while tried <= vehicle.length - vehicle.first_free:
         stop = route[position].stop
         position = position + 1 if position < vehicle.length else vehicle.first_free
         tried += 1
         if stop % 2 == 0:
             continue  # Each order is tried once, at its delivery.
+        if not tries:
+            setup.over_budget = True
+            return
+        tries -= 1
         spare = draft_without(setup, vehicles, routes, index, stop // 2)
         to_beat = cost - plan_cost(setup, draft, draft_route) - LEAST_GAIN
         first_stop = stop if draft.length == vehicle.length - 1 else stop - 1

@@ -50,12 +50,17 @@ def schedule(setup: Record, vehicle: Record, route: Array) -> None:
             visit.drive = travel(setup, vehicle, before, visit)
         visit.start = service_start(before.end, visit.drive, visit)
         visit.end = visit.start + visit.service
-    to_go, all_tolerate = 0.0, np.inf
+    to_go, pressure, all_tolerate, rest_tolerate, rush = 0.0, 0.0, np.inf, np.inf, np.inf
     for position in range(vehicle.length + 1, 0, -1):
         visit = route[position]
         visit.to_go = to_go + visit.service
         visit.tolerated = max(visit.end, visit.due) + to_go
-        visit.all_tolerate = all_tolerate = min(all_tolerate, visit.tolerated)
+        waits_next, is_late = visit.end + to_go < rush, visit.end >= visit.due
+        pressure = (0.0 if waits_next else pressure) + visit.haste + setup.lateness_weight * is_late
+        rest_tolerate = all_tolerate if waits_next else rest_tolerate
+        rest_tolerate = min(rest_tolerate, np.inf if is_late else visit.tolerated)
+        visit.pressure, visit.rest_tolerate = pressure, rest_tolerate
+        all_tolerate, rush = min(all_tolerate, visit.tolerated), visit.end + to_go
         to_go = visit.to_go + np.ceil(visit.drive)
 
 
@@ -122,20 +127,29 @@ def copy_route(vehicles: Array, routes: Array, source: int, target: int) -> None
         routes[target, position] = routes[source, position]
 
 
-@inlined
+@step
 def draft_without(setup: Record, vehicles: Array, routes: Array, index: int, order: int) -> int:
     """Make the draft a vehicle's route without an order, and return the draft's index."""
     draft = len(vehicles) - 1
-    copy_route(vehicles, routes, index, draft)
-    drop_order(vehicles[draft], routes[draft], order)
-    schedule(setup, vehicles[draft], routes[draft])
+    old, new = vehicles[index], vehicles[draft]
+    new.first_free, new.original = old.first_free, index
+    new.pace, new.capacity, new.day = old.pace, old.capacity, old.day
+    kept, follows_gap = 0, False
+    for position in range(old.length + 2):
+        visit = routes[index, position]
+        routes[draft, kept] = visit
+        routes[draft, kept].drive = np.nan if follows_gap else visit.drive
+        follows_gap = (visit.stop // 2 == order) & (position >= old.first_free)
+        kept += not follows_gap
+    new.length = kept - 2
+    schedule(setup, new, routes[draft])
     return draft
 
 
 @inlined
-def is_waiting(vehicle: Record, route: Array, order: int) -> bool:
-    """Whether an advanced vehicle has this order, and has not begun to pick it up."""
+def is_waiting(vehicle: Record, route: Array, order: int, within: int) -> bool:
+    """Whether an advanced vehicle has yet to begin an order's pickup, among its first stops."""
     found = False
-    for visit in route[vehicle.first_free : vehicle.length + 1]:
-        found |= visit.stop == 2 * order
+    for position in range(vehicle.first_free, within + 1):
+        found |= route[position].stop == 2 * order
     return found

@@ -4,6 +4,7 @@ A step is a random move followed by a full route search in the routes that it to
 hundreds of the paper's single moves, so the bound is renewed every 20 steps and not every 400.
 """
 
+from gphh.fleet.kernel.budgets import spend
 from gphh.fleet.kernel.clock import milliseconds
 from gphh.fleet.kernel.jit import Record, inlined, step
 from gphh.fleet.kernel.movement import advance
@@ -33,6 +34,7 @@ def solve(
     """
     before = _copy_in(world, state, first, stop, fresh)
     for order in state.waiting[:fresh]:
+        spend(state.search, stop - first + world.progress.longest_route)
         put_in_best(state, order)
     best = before + _settle(state, budget.searches)
     accept(state)
@@ -40,6 +42,7 @@ def solve(
     current = bound = best
     steps_without_gain, last_gain_at = 0, milliseconds()
     while steps_without_gain < budget.steps or milliseconds() - last_gain_at < budget.milliseconds:
+        spend(state.search, 100 + state.search.waiting + 4 * world.progress.longest_route)
         make_move(state)
         cost = current + _settle(state, True)
         steps_without_gain += 1

@@ -18,6 +18,7 @@ SEARCH = record(
     stop="i8",
     waiting="i8",  # How many of their orders may move.
     moves="i8",  # Accepted so far.
+    effort="i8",  # Since signals were last checked.
     random_state="u8",
 )
 

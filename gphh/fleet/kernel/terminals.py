@@ -9,7 +9,7 @@ from gphh.fleet.kernel.extended_terminals import (
     describe_route,
 )
 from gphh.fleet.kernel.insertion import Insertion, cheapest, measure, rushes
-from gphh.fleet.kernel.jit import Array, Record, inlined, step
+from gphh.fleet.kernel.jit import Array, Record, inlined
 from gphh.fleet.kernel.roads import distance, travel
 from gphh.fleet.kernel.world import MINUTE
 from gphh.fleet.terminals import Terminal, mask
@@ -25,11 +25,11 @@ _SLACK = mask(Terminal.SLACK)
 _SLACK_SPEED = 3000.0
 
 
-@step
+@inlined
 def describe(
     setup: Record, stops: Array, vehicle: Record, route: Array, order: int, needs: int, out: Array
 ) -> None:
-    """Write the terminals of an advanced vehicle and an order that is not in its route."""
+    """Write those terminals of an advanced vehicle and an order that need no insertion."""
     now = route[0].start
     out[Terminal.PICKUPURGENCY.value] = stops[2 * order].close - now
     out[Terminal.DELIVERYURGENCY.value] = stops[2 * order + 1].close - now
@@ -37,15 +37,31 @@ def describe(
     out[Terminal.ROUTELENGTH.value] = vehicle.length
     if needs & _SLACK:
         out[Terminal.SLACK.value] = _slack(vehicle, route) / MINUTE
-    if needs & (_DISTANCES | OF_INSERTION | OF_ROUTE):
+    if needs & (_DISTANCES | OF_ROUTE):
         measure(setup, stops, vehicle, route, order)
     if needs & _DISTANCES:
         _distances(vehicle, route, out)
     if needs & OF_ROUTE:
         describe_route(stops, vehicle, route, order, out)
-    if not needs & OF_INSERTION:
-        return
-    best, weight = cheapest(setup, stops, vehicle, route, order, np.inf), setup.lateness_weight
+
+
+@inlined
+def describe_insertion(
+    setup: Record,
+    stops: Array,
+    vehicle: Record,
+    route: Array,
+    order: int,
+    needs: int,
+    out: Array,
+    to_beat: float,
+) -> Insertion:
+    """After `describe`, write the other terminals, if the insertion costs less than `to_beat`."""
+    if not needs & (_DISTANCES | OF_ROUTE):
+        measure(setup, stops, vehicle, route, order)
+    best, weight = cheapest(setup, stops, vehicle, route, order, to_beat), setup.lateness_weight
+    if not best.pickup:
+        return best
     vehicle.pickup_at, vehicle.delivery_at = best.pickup, best.delivery
     rush = rushes(stops, route, order, best)[1]
     over_time = max(rush - route[vehicle.length + 1].tolerated, 0.0)
@@ -61,6 +77,7 @@ def describe(
         gain = _flexibility_gain(setup, stops, vehicle, route, order, best)
         out[Terminal.INSERTIONFLEXIBILITY.value] = gain
         out[Terminal.FLEXIBILITYGAIN.value] = gain / MINUTE
+    return best
 
 
 @inlined

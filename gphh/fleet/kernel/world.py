@@ -33,7 +33,7 @@ def record(**fields: Any) -> np.dtype[Any]:
     return np.dtype(list(fields.items()), align=True)
 
 
-# What stays the same through a simulation.
+# What stays the same through a simulation, but for the last field.
 SETUP = record(
     pace="f8",  # Milliseconds a kilometre, at the scenario's speed.
     vehicles="i8",
@@ -46,6 +46,7 @@ SETUP = record(
     is_live="?",  # Whether it steers a real fleet, which no fault may stop.
     awaits_reports="?",  # Whether stops end only when a real fleet says so.
     lateness_weight="f8",
+    leeway="f8",  # The most that rounding to milliseconds changes a plan's cost at one stop.
     reauctions="i8",
     route_search="?",
     hasty="?",  # Whether any stop has a `haste`.
@@ -56,6 +57,7 @@ SETUP = record(
     time_limit="f8",
     seed="u8",
     hooks=("u8", MAX_OWN + 1),  # The addresses of the user's own terminals, and of a recorder.
+    over_budget="?",  # Whether some step has left work undone; see `budgets`.
 )
 
 PROGRESS = record(
@@ -70,6 +72,12 @@ PROGRESS = record(
     oldest_waiting="i8",  # and the first that may still be waiting.
     surveyed_at="f8",  # When the fleet's figures below were found,
     surveyed_changes="i8",  # and after how many announcements and awards.
+    crowd_at="f8",  # When the vehicles' places were last listed,
+    crowd_rows="i8",  # in how many rows,
+    crowd_version="i8",  # and how often so far.
+    versions="i8",  # Of routes so far, in all of this world's simulations.
+    slope="f8",  # See `screening`.
+    effort="i8",  # Since signals were last checked.
     oldest_recent="i8",  # The first order that counts for the arrival rate.
     arrival_rate="f8",
     mean_length="f8",
@@ -103,6 +111,11 @@ ORDER = record(
     last_auction="f8",
     last_kept="f8",  # When its owner last won it back.
     award="i8",  # How many awards came before the one to its owner.
+    dormant="?",  # Whether the last sweep passed it over.
+    value="f8",  # Its owner's bid for it,
+    valued_at="f8",  # when that was found,
+    valued_version="i8",  # for which route,
+    valued_changes="i8",  # and for which state of the fleet.
 )
 
 # A route is: where the vehicle is now, its stops, the depot. The schedule is what will happen if
@@ -124,8 +137,9 @@ VISIT = record(
     start="f8",
     end="f8",
     to_go="f8",  # From its start to the depot, without any wait.
-    tolerated="f8",  # The latest rush (see `insertion`) that makes this visit no later than it is,
-    all_tolerate="f8",  # and the latest that this and all later visits tolerate.
+    tolerated="f8",  # The latest rush (see `insertion`) that makes this visit no later than it is.
+    pressure="f8",  # What each millisecond of delay costs at once, here and up to the next wait.
+    rest_tolerate="f8",  # The latest rush that all visits tolerate whose lateness is not in that.
     stop="i4",
     place="i4",
 )
@@ -153,7 +167,16 @@ VEHICLE = record(
     delivery_at="i8",
     sits_out="?",  # Of the present auction.
     revision="i8",  # Counts the changes to its route.
+    version="i8",  # No other route, nor this one after a change, has the same.
+    advanced_to="f8",  # NaN after a change.
+    original="i8",  # Its own index; for the draft, that of the vehicle that it was made from.
+    neighbours="f8",
+    counted_version="i8",  # Of the crowd in which those were counted.
+    is_priced="?",  # Whether its `bid` is exact, and not only a lower bound.
 )
+
+# What inserting an order into one version of a route costs at least; see `screening`.
+QUOTE = record(order="i8", version="i8", floor="f8")
 
 TRACE = record(
     kind="i8",
@@ -177,6 +200,7 @@ OUTCOME = record(
     reauctions="i8",
     longest_route="i8",  # Only if long routes are not cut.
     failed_hook="i8",
+    over_budget="?",
     finished="?",
 )
 
@@ -190,6 +214,8 @@ class World(NamedTuple):
     orders: Array
     vehicles: Array  # One more than the fleet has: the last is a draft, for trying out routes.
     routes: Array  # A row for each of those.
+    quotes: Array  # A row for each of the latest orders, and a column for each vehicle.
+    crowd: Array  # See `neighbours`.
     operations: Array
     registers: Array
     matrix: Array  # Only keeps alive what `setup.matrix` points to.

@@ -13,7 +13,6 @@ from gphh.fleet import bridge
 from gphh.fleet.conditions import Conditions
 from gphh.fleet.kernel import entries, live
 from gphh.fleet.kernel.auction import TICK
-from gphh.fleet.kernel.day import run_auctions
 from gphh.fleet.kernel.world import ORDER, STOP
 from gphh.fleet.policy import Policy, bid_program, heuristic_of
 from gphh.fleet.records import VehicleKinds, apply_rules, unloading_first
@@ -39,6 +38,7 @@ class LiveWorld:
             stops=stops,
             orders=orders,
             vehicles=self._fleet.vehicles(2 * MAX_ORDERS),
+            quotes=bridge.empty_quotes(frame.vehicles, MAX_ORDERS),
             routes=bridge.empty_routes(frame.vehicles, _FIRST_ROOM),
         )
         bridge.set_hooks(world.setup, policy.terminals)
@@ -149,7 +149,7 @@ class LiveWorld:
 
     def _trade_until(self, time: float) -> None:
         self._world.setup["time_limit"] = time
-        run_auctions(self._world, self._program)
+        entries.run_auctions(self._world, self._program)
         try:
             progress, policy = self._world.progress, self._policy
             bridge.require_sound_hooks(progress, policy.terminals, policy.name, "the live day")

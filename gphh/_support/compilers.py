@@ -1,4 +1,4 @@
-"""Compile an inner function only as far as its callers need.
+"""Optimise compiled code once, in the function that Python calls.
 
 Numba optimises every function together with all that it calls, and turns that into machine code.
 For a function that only compiled code calls, that work is thrown away at each level of calls.
@@ -7,6 +7,7 @@ For a function that only compiled code calls, that work is thrown away at each l
 from types import SimpleNamespace
 from typing import Any
 
+from llvmlite.binding import Linkage
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
@@ -30,3 +31,20 @@ class InnerCompiler(Compiler):  # type: ignore[misc]
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
         self.state.library = _LinkOnly(self.state.targetctx.codegen(), "inner")
+
+
+class _Whole(JITCodeLibrary):  # type: ignore[misc]
+    """It keeps its inner functions to itself, so LLVM may drop the arguments that they ignore."""
+
+    def _optimize_final_module(self) -> None:
+        for function in self._final_module.functions:
+            if function.linkage == Linkage.linkonce_odr:
+                function.linkage = Linkage.internal
+        super()._optimize_final_module()
+
+
+class OuterCompiler(Compiler):  # type: ignore[misc]
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        self.state.library = _Whole(self.state.targetctx.codegen(), "outer")
+        self.state.library.enable_object_caching()
