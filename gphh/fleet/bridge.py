@@ -73,7 +73,8 @@ def empty_routes(vehicles: int, orders: int) -> NDArray[Any]:
 def empty_quotes(vehicles: int, orders: int) -> NDArray[Any]:
     """Orders take turns in the rows, and one that loses its row is only priced again."""
     return np.zeros(
-        (min(orders, 256 + 4 * vehicles, 2_000_000 // vehicles), vehicles), layout.QUOTE
+        (min(orders, 256 + 4 * vehicles, 2_000_000 // vehicles), vehicles + layout.SWAPS),
+        layout.QUOTE,
     )
 
 

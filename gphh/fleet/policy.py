@@ -1,7 +1,7 @@
 """A policy is a way to run a fleet."""
 
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from gphh._support.errors import InputError
 from gphh.fleet.heuristic import BUILT_IN, Heuristic, own_terminals
@@ -48,6 +48,17 @@ class Policy:
         """The nodes of its heuristic."""
         return self.heuristic.size
 
+    @cached_property
+    def _program(self) -> Program:
+        given = tuple(each.name for each in self.terminals)
+        for name in own_terminals(self.heuristic):
+            if name not in given and name in nodes(self.heuristic):
+                raise InputError(
+                    f"{self.name}: reads {name!r}, which is a terminal of your own; name the class "
+                    "that has it with --problem FILE.py:CLASS"
+                )
+        return with_needs(_compiled(nodes(self.heuristic), given), self.terminals)
+
 
 def heuristic_of(policy: Policy) -> Heuristic:
     """The heuristic, for a use in which it must stand for the whole policy."""
@@ -60,14 +71,7 @@ def heuristic_of(policy: Policy) -> Heuristic:
 
 def bid_program(policy: Policy) -> Program:
     """What the kernel runs for a policy's bids."""
-    given = tuple(each.name for each in policy.terminals)
-    for name in own_terminals(policy.heuristic):
-        if name not in given and name in nodes(policy.heuristic):
-            raise InputError(
-                f"{policy.name}: reads {name!r}, which is a terminal of your own; name the class "
-                "that has it with --problem FILE.py:CLASS"
-            )
-    return with_needs(_compiled(nodes(policy.heuristic), given), policy.terminals)
+    return policy._program
 
 
 @lru_cache(maxsize=1024)

@@ -25,6 +25,7 @@ class Result:
         auctions: How many were held, re-auctions included.
         end_time: When the day was over and the last vehicle home, or when the cut came.
         bid_times: In real time, how long the bids took to compute.
+        over_budget: Whether a very long route or a huge fleet made some step leave work undone.
     """
 
     policy: str
@@ -39,6 +40,7 @@ class Result:
     reauctions: int
     end_time: float
     bid_times: tuple[BidTimes, ...] = field(default=(), compare=False, repr=False)
+    over_budget: bool = field(default=False, compare=False, repr=False)
 
 
 COLUMNS = tuple(each.name for each in fields(Result) if each.compare)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
 from dataset_gen import Order, Scenario, Stop
@@ -12,7 +13,7 @@ from gphh.fleet.own_terminals import OwnTerminal
 from gphh.fleet.policy import Policy, bid_program
 from gphh.fleet.policy_files import PolicyLike, load_policy
 from gphh.fleet.result import BidTimes, Result
-from gphh.fleet.rules import Rules
+from gphh.fleet.watch import watched
 from gphh.trees.compiler import link
 
 if TYPE_CHECKING:
@@ -50,25 +51,32 @@ def trace(
 def simulate_all(
     policies: Sequence[Policy], scenario: Scenario, conditions: Conditions
 ) -> list[Result]:
-    """A result for each policy. Those with the same rules share one call of the kernel."""
+    """A result for each policy. Neighbours with the same rules share one call of the kernel."""
     from gphh.fleet import bridge
 
-    batches: dict[tuple[Rules, tuple[OwnTerminal, ...]], list[int]] = {}
-    results = {}
-    for index, policy in enumerate(policies):
-        if needs_driver(policy, conditions):
-            results[index] = _result(
-                policy, scenario, *_run_alone(policy, scenario, conditions, 0)[1:]
+    def kind(policy: Policy) -> tuple[object, tuple[OwnTerminal, ...], bool]:
+        return vars(policy.rules), policy.terminals, needs_driver(policy, conditions)
+
+    results: list[Result] = []
+    for (_, terminals, is_driven), alike in groupby(policies, kind):
+        batch = list(alike)
+        if is_driven:
+            results += (
+                _result(each, scenario, *_run_alone(each, scenario, conditions, 0)[1:])
+                for each in batch
             )
-        else:
-            batches.setdefault((policy.rules, policy.terminals), []).append(index)
-    for (rules, terminals), indices in batches.items():
-        library = link(bid_program(policies[index]) for index in indices)
-        world = bridge.build_world(library, scenario, rules, conditions, terminals=terminals)
-        for index, outcome in zip(indices, bridge.run_world(world, library), strict=True):
-            bridge.require_sound_hooks(outcome, terminals, policies[index].name, scenario.name)
-            results[index] = _result(policies[index], scenario, outcome)
-    return [results[index] for index in range(len(policies))]
+            continue
+        library = link(map(bid_program, batch))
+        world = bridge.build_world(
+            library, scenario, batch[0].rules, conditions, terminals=terminals
+        )
+        with watched(world, scenario.name):
+            outcomes = bridge.run_world(world, library)
+        for policy, values in zip(batch, outcomes.tolist(), strict=True):
+            outcome = dict(zip(outcomes.dtype.names or (), values, strict=True))
+            bridge.require_sound_hooks(outcome, terminals, policy.name, scenario.name)
+            results.append(_result(policy, scenario, outcome))
+    return results
 
 
 def needs_driver(policy: Policy, conditions: Conditions) -> bool:
@@ -98,12 +106,13 @@ def _run_alone(
     world = bridge.build_world(
         library, scenario, policy.rules, conditions, events=events, terminals=policy.terminals
     )
-    if needs_driver(policy, conditions):
-        from gphh.fleet.realtime.driver import drive
+    with watched(world, scenario.name):
+        if needs_driver(policy, conditions):
+            from gphh.fleet.realtime.driver import drive
 
-        outcome, bid_times = drive(world, library, policy, conditions.realtime)
-    else:
-        outcome, bid_times = bridge.run_world(world, library)[0], ()
+            outcome, bid_times = drive(world, library, policy, conditions.realtime)
+        else:
+            outcome, bid_times = bridge.run_world(world, library)[0], ()
     bridge.require_sound_hooks(outcome, policy.terminals, policy.name, scenario.name)
     return world, outcome, bid_times
 
@@ -128,4 +137,5 @@ def _result(
         reauctions=int(outcome["reauctions"]),
         end_time=end_time,
         bid_times=bid_times,
+        over_budget=bool(outcome["over_budget"]),
     )

@@ -54,9 +54,7 @@ def _apply(op: Record, registers: Array) -> Lanes:
 def _power(op: Record, registers: Array, count: int) -> None:
     """The one costly function: it is called only where the answer is needed, and is not plain."""
     bases, exponents = lanes.load(registers, op.a, LANES), lanes.load(registers, op.b, LANES)
-    plain = lanes.if_less(
-        lanes.indices(LANES), count, np.nan, 1.0
-    )  # NaN where it is yet to be found.
+    plain = lanes.if_less(lanes.indices(LANES), count, _plain_powers(bases, exponents), 1.0)
     if op.guard:
         c, d = lanes.load(registers, op.c, LANES), lanes.load(registers, op.d, LANES)
         plain = (
@@ -64,14 +62,8 @@ def _power(op: Record, registers: Array, count: int) -> None:
             if op.guard == IF_LESS
             else lanes.if_less(c, d, 1.0, plain)
         )
-    # A root of a negative number is NaN, and a huge power overflows or vanishes.
-    of_negative = lanes.if_equal(exponents, lanes.ceil(exponents), plain, 1.0)
-    plain = lanes.if_less(bases, 0.0, lanes.if_equal(bases, -np.inf, plain, of_negative), plain)
-    of_large = lanes.if_less(
-        exponents, -1100.0, 0.0, lanes.if_less(-exponents, -1100.0, 1.0, plain)
-    )
-    lanes.store(registers, op.target, lanes.if_less(-bases, -2.0, of_large, plain))
-    pending = lanes.unknown(lanes.load(registers, op.target, LANES))
+    lanes.store(registers, op.target, plain)
+    pending = lanes.unknown(plain)
     last_base = last_exponent = last_result = np.nan
     while pending:
         lane, pending = trailing_zeros(pending), pending & (pending - 1)
@@ -79,3 +71,21 @@ def _power(op: Record, registers: Array, count: int) -> None:
         if base != last_base or exponent != last_exponent or base == 0:  # -0 equals +0.
             last_base, last_exponent, last_result = base, exponent, math.pow(base, exponent)
         registers[op.target, lane] = last_result if math.isfinite(last_result) else 1.0
+
+
+@inlined
+def _plain_powers(bases: Lanes, exponents: Lanes) -> Lanes:
+    """The powers that need no working out, and NaN for the others."""
+    # A huge power of a positive number overflows, or vanishes.
+    growth = exponents * lanes.if_less(-bases, -2.0, 1.0, lanes.if_less(bases, 0.5, -1.0, 0.0))
+    powers = lanes.if_less(growth, -1100.0, 0.0, lanes.if_less(-growth, -1100.0, 1.0, np.nan))
+    # A root of a negative number is NaN.
+    roots = lanes.if_equal(exponents, lanes.ceil(exponents), np.nan, 1.0)
+    powers = lanes.if_less(bases, 0.0, lanes.if_equal(bases, -np.inf, np.nan, roots), powers)
+    # Only -0 keeps its sign.
+    of_zero = lanes.if_less(
+        -exponents, 0.0, lanes.if_less(lanes.copysign(bases + 1.0, bases), 0.0, np.nan, 0.0), 1.0
+    )
+    powers = lanes.if_equal(bases, 0.0, of_zero, powers)
+    powers = lanes.if_equal(exponents, 1.0, lanes.if_equal(bases - bases, 0.0, bases, 1.0), powers)
+    return lanes.if_equal(exponents, 0.0, 1.0, lanes.if_equal(bases, 1.0, 1.0, powers))

@@ -5,6 +5,7 @@ So these functions emit vector instructions directly, which LLVM fits to any pro
 function takes lanes, a plain number stands for that number in every lane.
 """
 
+import functools
 import operator
 from collections.abc import Callable
 from typing import Any, TypeAlias
@@ -95,6 +96,8 @@ _lanewise(operator.mul, 2, ir.IRBuilder.fmul)
 _lanewise(operator.truediv, 2, ir.IRBuilder.fdiv)
 _lanewise(operator.neg, 1, ir.IRBuilder.fneg)
 
+copysign = _new(2, _llvm("copysign"))
+sqrt = _new(1, _llvm("sqrt"))
 ceil = _new(1, _llvm("ceil"))
 # These two pass NaN on and put -0 below +0, as the expression language asks.
 minimum = _new(2, _llvm("minimum"))
@@ -155,6 +158,37 @@ def gather(_typing: Any, records: Any, first: Any, field: Any, width: Any) -> An
         return _fill(builder, kind.vector, numbers)
 
     return kind(records, first, field, width), generate
+
+
+@_intrinsic
+def scatter(_typing: Any, records: Any, first: Any, field: Any, lanes: Any) -> Any:
+    """The reverse of `gather`."""
+    offset = records.dtype.offset(field.literal_value)
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        address, number = (
+            _address(context, builder, signature, values, 1),
+            ir.DoubleType().as_pointer(),
+        )
+        for lane in range(lanes.width):
+            place = cgutils.pointer_add(
+                builder, address, offset + lane * records.dtype.size, number
+            )
+            builder.store(builder.extract_element(values[3], _INT(lane)), place)
+        return context.get_dummy_value()
+
+    return types.none(records, first, field, lanes), generate
+
+
+@_intrinsic
+def added_in_order(_typing: Any, start: Any, lanes: Any) -> Any:
+    """A float plus one lane after another, which rounds just as a plain loop would."""
+
+    def generate(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        numbers = (builder.extract_element(values[1], _INT(lane)) for lane in range(lanes.width))
+        return functools.reduce(builder.fadd, numbers, values[0])
+
+    return types.float64(types.float64, lanes), generate
 
 
 @_intrinsic

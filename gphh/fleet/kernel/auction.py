@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from gphh.fleet.kernel.bidding import bid_in, describe_bidder, evaluate
+from gphh.fleet.kernel.bidding import bid_in, describe_rest, describe_unpriced, evaluate
 from gphh.fleet.kernel.chance import draw
 from gphh.fleet.kernel.insertion import insert_below
 from gphh.fleet.kernel.jit import Array, Record, inlined, step
@@ -53,9 +53,14 @@ def hold_auction(world: World, program: Record, order: int, owner: int, owner_bi
 def _find_bids(
     world: World, program: Record, order: int, first: int, count: int, owner: int
 ) -> None:
-    for index in range(first, first + count):
-        if index != owner and not world.vehicles[index].sits_out:
-            describe_bidder(world, program, index, order, index - first)
+    """All take one stage before any takes the next, so that the processor overlaps their work."""
+    bidders = world.vehicles[first : first + count]
+    for lane in range(count):
+        if first + lane != owner and not bidders[lane].sits_out:
+            describe_unpriced(world, program, first + lane, order, lane)
+    for lane in range(count):
+        if first + lane != owner and not bidders[lane].sits_out:
+            describe_rest(world, program, first + lane, order, lane)
     evaluate(world, program, count)
     for index in range(first, first + count):
         world.vehicles[index].bid = bid_in(world, program, index - first)

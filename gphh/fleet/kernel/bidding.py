@@ -16,6 +16,12 @@ from gphh.trees.interpreter import run
 def describe_bidder(world: World, program: Record, index: int, order: int, lane: int) -> None:
     """All terminals of an advanced vehicle and an order that is not in its route."""
     describe_unpriced(world, program, index, order, lane)
+    describe_rest(world, program, index, order, lane)
+
+
+@inlined
+def describe_rest(world: World, program: Record, index: int, order: int, lane: int) -> None:
+    """Those that `describe_unpriced` leaves."""
     if program.needs & OF_INSERTION:
         price(world, program, index, order, lane, np.inf)
     if program.needs >> FIRST_OWN:

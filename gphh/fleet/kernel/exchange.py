@@ -3,16 +3,24 @@
 import numpy as np
 
 from gphh.fleet.kernel.auction import trade
-from gphh.fleet.kernel.bidding import bid_in, describe_bidder, evaluate, lone_bid, value_of_own
+from gphh.fleet.kernel.bidding import (
+    bid_in,
+    describe_bidder,
+    describe_unpriced,
+    evaluate,
+    value_of_own,
+)
 from gphh.fleet.kernel.jit import Record, inlined, step
 from gphh.fleet.kernel.loads import may_take
 from gphh.fleet.kernel.offers import is_in_reach, still_waits
-from gphh.fleet.kernel.routes import draft_without, unlikeness
+from gphh.fleet.kernel.routes import draft_without, sketch_without, unlikeness
 from gphh.fleet.kernel.screening import describe_floor, price_below
+from gphh.fleet.kernel.terminals import OF_STOPS
 from gphh.fleet.kernel.trace import note
-from gphh.fleet.kernel.world import NOBODY, Event, World
+from gphh.fleet.kernel.world import NOBODY, SWAPS, Event, World
 
 _LEAST_GAIN = 1e-6
+_ORDERS = 1 << 20  # More than a day has, so that one number can name two.
 
 
 @step
@@ -24,47 +32,108 @@ def choose_partner(world: World, program: Record, order: int) -> int:
     """
     if not still_waits(world, order):
         return NOBODY
-    others, owner = _most_alike(world, order), world.orders[order].owner
+    others = _most_alike(world, order)
     if others[0] == NOBODY:
         return NOBODY
-    own = value_of_own(world, program, owner, order)
-    draft = draft_without(world.setup, world.vehicles, world.routes, owner, order)
-    for lane in range(len(others)):
-        if others[lane] != NOBODY:
-            describe_bidder(world, program, draft, others[lane], lane)
-    evaluate(world, program, len(others))
-    gains = (
-        own - bid_in(world, program, 0),
-        own - bid_in(world, program, 1),
-        own - bid_in(world, program, 2),
-    )
-    best, best_gain = NOBODY, _LEAST_GAIN
-    for place in range(len(others)):
-        other = others[place]
+    own = value_of_own(world, program, world.orders[order].owner, order)
+    for other in others:
         if other != NOBODY:
-            theirs = value_of_own(world, program, world.orders[other].owner, other)
-            bid = _bid_instead(world, program, other, order, gains[place] + theirs - best_gain)
-            if gains[place] + (theirs - bid) > best_gain:
-                best, best_gain = other, gains[place] + (theirs - bid)
+            value_of_own(world, program, world.orders[other].owner, other)
+    # Lane k is this order's owner with the kth other in its place, and lane 3 + k the reverse.
+    hopeful = (1 << (others[0] != NOBODY) + (others[1] != NOBODY) + (others[2] != NOBODY)) - 1
+    priced, is_screened = 0, world.progress.slope > 0
+    for lane in range(6 if is_screened else 0):
+        if hopeful >> lane % 3 & 1:
+            _describe_swap(world, program, _swap(order, others, lane), lane)
+    # The sides take turns, first as far as an exchange might gain, and then in full.
+    for turn in range(5):
+        if turn > 1 or is_screened:
+            evaluate(world, program, 6)
+        rooms = (
+            _gain(world, program, own, others, 0),
+            _gain(world, program, own, others, 1),
+            _gain(world, program, own, others, 2),
+        )
+        for place in range(3 if is_screened or turn > 1 else 0):
+            hopeful &= ~((rooms[place] <= _LEAST_GAIN) << place)
+        if not hopeful or not (hopeful | hopeful << 3) & ~priced:
+            break
+        drafted = NOBODY
+        for lane in range(3 * (turn % 2), 3 * (turn % 2) + 3):
+            if hopeful >> lane % 3 & 1 and not priced >> lane & 1:
+                swap = _swap(order, others, lane)
+                if swap[0] != drafted:
+                    drafted = swap[0]
+                    draft_without(
+                        world.setup,
+                        world.vehicles,
+                        world.routes,
+                        world.orders[drafted].owner,
+                        drafted,
+                    )
+                priced |= (
+                    _price_swap(world, program, swap, lane, rooms[lane % 3] if turn < 2 else np.inf)
+                    << lane
+                )
+    best, best_gain = NOBODY, _LEAST_GAIN
+    for place in range(3):
+        if hopeful >> place & 1 and rooms[place] > best_gain:
+            best, best_gain = others[place], rooms[place]
     return best
 
 
 @inlined
-def _bid_instead(world: World, program: Record, own: int, offered: int, to_beat: float) -> float:
-    """The bid of an order's owner for another in its place, or a lower bound above `to_beat`."""
-    draft = draft_without(world.setup, world.vehicles, world.routes, world.orders[own].owner, own)
+def _swap(order: int, others: tuple[int, int, int], lane: int) -> tuple[int, int]:
+    """The order that a lane's vehicle gives up, and the one that it takes."""
+    return (order, others[lane]) if lane < 3 else (others[lane - 3], order)
+
+
+@inlined
+def _gain(
+    world: World, program: Record, own: float, others: tuple[int, int, int], place: int
+) -> float:
+    """Of one exchange; at most this, until both its lanes are priced."""
+    theirs: float = world.orders[others[place]].value
+    return (own - bid_in(world, program, place)) + (theirs - bid_in(world, program, 3 + place))
+
+
+@inlined
+def _quote(world: World, swap: tuple[int, int]) -> Record:
+    return world.quotes[swap[0] % len(world.quotes), world.setup.vehicles + swap[1] % SWAPS]
+
+
+@inlined
+def _describe_swap(world: World, program: Record, swap: tuple[int, int], lane: int) -> None:
+    """By its quote. That holds for as long as the vehicle would have driven the same without."""
+    owner, quote = world.orders[swap[0]].owner, _quote(world, swap)
+    holds = (
+        quote.order == swap[0] * _ORDERS + swap[1]
+        and quote.version == world.vehicles[owner].version
+    )
+    holds &= quote.at == world.progress.now or world.routes[owner, 1].stop != 2 * swap[0]
+    if program.needs & OF_STOPS:
+        draft = draft_without(world.setup, world.vehicles, world.routes, owner, swap[0])
+    else:
+        draft = sketch_without(world.vehicles, world.routes, owner)
+    describe_floor(world, program, draft, swap[1], lane, quote.floor if holds else 0.0)
+
+
+@inlined
+def _price_swap(
+    world: World, program: Record, swap: tuple[int, int], lane: int, room: float
+) -> bool:
+    """The draft must be made. Returns whether the lane's bid will be exact."""
+    draft = world.setup.vehicles
     if not world.progress.slope:
-        return lone_bid(world, program, draft, offered)
-    to_beat += 1e-9 * (1 + abs(to_beat))
-    describe_floor(world, program, draft, offered, 0, 0.0)
-    is_priced, room = False, 0.0
-    while True:
-        evaluate(world, program, 1)
-        bid = bid_in(world, program, 0)
-        if is_priced or bid > to_beat:
-            return bid
-        room = np.inf if room else to_beat - bid + 1e-9
-        is_priced = price_below(world, program, draft, offered, 0, room)[0]
+        describe_bidder(world, program, draft, swap[1], lane)
+        return True
+    if program.needs & OF_STOPS:  # The draft must be measured.
+        describe_unpriced(world, program, draft, swap[1], lane)
+    quote, owner = _quote(world, swap), world.orders[swap[0]].owner
+    is_priced, quote.floor = price_below(world, program, draft, swap[1], lane, room)
+    quote.order, quote.version = swap[0] * _ORDERS + swap[1], world.vehicles[owner].version
+    quote.at = world.progress.now
+    return is_priced
 
 
 @step

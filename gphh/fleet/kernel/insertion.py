@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from gphh.fleet.kernel.budgets import FULL_ROUTE, INSERTION_STEPS
-from gphh.fleet.kernel.insertion_bounds import POSITIONS, Onward, pickup_bounds
+from gphh.fleet.kernel.insertion_bounds import POSITIONS, Onward, Pairs, pickup_bounds
 from gphh.fleet.kernel.jit import Array, Record, inlined, step
 from gphh.fleet.kernel.loads import room_until
-from gphh.fleet.kernel.roads import distance, travel
+from gphh.fleet.kernel.roads import distances, travel
 from gphh.fleet.kernel.routes import (
     haste_charge,
     insert_at,
@@ -60,10 +60,16 @@ def measure(setup: Record, stops: Array, vehicle: Record, route: Array, order: i
     if not setup.straight:
         _measure_both_ways(setup, vehicle, route, pickup, delivery)
         return
-    for visit in route[: vehicle.length + 2]:
-        to_pickup, to_delivery = distance(visit, pickup), distance(visit, delivery)
-        visit.to_pickup, visit.to_delivery = to_pickup * pace, to_delivery * pace
-        visit.from_pickup, visit.from_delivery = to_pickup * pace, to_delivery * pace
+    for block in range(0, vehicle.length + 2, POSITIONS):
+        x, y = (
+            lanes.gather(route, block, "x", POSITIONS),
+            lanes.gather(route, block, "y", POSITIONS),
+        )
+        to_pickup, to_delivery = distances(x, y, pickup) * pace, distances(x, y, delivery) * pace
+        lanes.scatter(route, block, "to_pickup", to_pickup)
+        lanes.scatter(route, block, "from_pickup", to_pickup)
+        lanes.scatter(route, block, "to_delivery", to_delivery)
+        lanes.scatter(route, block, "from_delivery", to_delivery)
 
 
 @step
@@ -81,7 +87,7 @@ def _measure_both_ways(
         route[0].to_pickup = route[1].drive + route[1].to_pickup
 
 
-@step
+@inlined
 def cheapest(
     setup: Record, stops: Array, vehicle: Record, route: Array, order: int, to_beat: float
 ) -> Insertion:
@@ -103,9 +109,18 @@ def cheapest(
     for is_scouting in range(int(is_long), -1, -1):
         onward = Onward(np.inf, np.inf)
         for block in range(last_block, vehicle.first_free - 1, -POSITIONS):
-            bounds, onward = pickup_bounds(
+            pairs, together, bounds, onward = pickup_bounds(
                 setup, pickup, delivery, direct, route, depot, block, onward
             )
+            if (
+                is_long
+                or setup.loaded
+                or (to_beat < np.inf and lanes.least(together) - leeway >= best.cost)
+            ):
+                bounds = lanes.lesser(together, bounds)
+            else:
+                best, lowest = _try_pairs(setup, route, depot, delivery, pairs, block, best)
+                floor = min(floor, lowest)
             while True:
                 lowest = lanes.least(bounds)
                 if not is_scouting and not lowest - leeway < best.cost:
@@ -151,6 +166,48 @@ def _leeway(setup: Record, vehicle: Record) -> float:
 
 
 @inlined
+def _to_replace(best: Insertion, first: int) -> float:
+    """What an insertion with its pickup at `first` must cost less than. The earlier wins a tie."""
+    return best.cost + (
+        0.0 if not best.pickup else TOLERANCE if first < best.pickup else -TOLERANCE
+    )
+
+
+@inlined
+def _try_pairs(
+    setup: Record,
+    route: Array,
+    depot: int,
+    delivery: Record,
+    pairs: Pairs,
+    block: int,
+    best: Insertion,
+) -> tuple[Insertion, float]:
+    """Like `_try_pickup`, for all of a block's pairs at once. One of them is mostly the answer."""
+    position, start = block + lanes.indices(POSITIONS), pairs.delivery_start
+    costs = _full_costs(
+        setup,
+        route,
+        block,
+        depot,
+        delivery,
+        position,
+        start,
+        pairs.drive + pairs.charge,
+        0.0,
+        pairs.rush,
+    )
+    costs = lanes.if_less(position, depot + 1, costs, np.inf)
+    lowest = lanes.least(costs)
+    if not lowest < _to_replace(best, block):
+        return best, lowest
+    lane = lanes.first_at_most(costs, lowest + TOLERANCE)
+    cost, drive = lanes.pick(costs, lane), lanes.pick(pairs.drive, lane)
+    starts = lanes.pick(pairs.pickup_start, lane), lanes.pick(start, lane)
+    return Insertion(block + lane, block + lane, cost, drive, starts[0], starts[1], 0), lowest
+
+
+@inlined
 def _try_pickup(
     setup: Record,
     stops: Array,
@@ -174,9 +231,7 @@ def _try_pickup(
     opening = _Opening(first, last, ready, direct, after.from_pickup, detour, charge, rush, push)
     steps, floor = best.steps + depot - first, np.inf
     for block in range(first, last + 1, POSITIONS):
-        to_beat = best.cost + (
-            0.0 if not best.pickup else TOLERANCE if first < best.pickup else -TOLERANCE
-        )
+        to_beat = _to_replace(best, first)
         costs, drives, starts, taken = _price_deliveries(
             setup, vehicle, route, delivery, opening, block, to_beat
         )
@@ -239,9 +294,9 @@ def _price_deliveries(
 
     start = lanes.greater(ready + lanes.ceil(approach), delivery.open)
     rush = start + delivery.service + lanes.ceil(onward) + to_go
-    late = lanes.greater(start + (delivery.service - delivery.due), 0.0)
     drive = opening.detour + approach + onward - leg
     if depot - first > POSITIONS:
+        late = lanes.greater(start + (delivery.service - delivery.due), 0.0)
         felt = lanes.greater(lanes.gather(route, block, "start", POSITIONS) + to_go, opening.rush)
         bounds = lanes.gather(route, block, "pressure", POSITIONS) * lanes.greater(rush - felt, 0.0)
         bounds = (
@@ -251,16 +306,46 @@ def _price_deliveries(
         bounds = lanes.if_less(position, opening.last + 1, bounds, np.inf)
         if lanes.least(bounds) >= to_beat:
             return bounds, drive, start, 0
+    costs = _full_costs(
+        setup,
+        route,
+        first,
+        depot,
+        delivery,
+        position,
+        start,
+        drive + opening.charge,
+        opening.rush,
+        rush,
+    )
+    return lanes.if_less(position, opening.last + 1, costs, np.inf), drive, start, depot - first
+
+
+@inlined
+def _full_costs(
+    setup: Record,
+    route: Array,
+    first: int,
+    depot: int,
+    delivery: Record,
+    position: Lanes,
+    start: Lanes,
+    costs: Lanes,
+    rush_before: float,
+    rush: Lanes,
+) -> Lanes:
+    """Add the lateness and haste of a delivery at each `position`, and of visits from `first`."""
+    late = lanes.greater(start + (delivery.service - delivery.due), 0.0)
     for later in range(first, depot + 1):
-        felt = lanes.if_less(position, later + 1, rush, opening.rush)
+        felt = lanes.if_less(position, later + 1, rush, rush_before)
         late = late + lanes.greater(felt - route[later].tolerated, 0.0)
-    cost = drive + opening.charge + setup.lateness_weight * late
+    costs = costs + setup.lateness_weight * late
     if setup.hasty:
-        cost = cost + delivery.haste * (start - delivery.open)
+        costs = costs + delivery.haste * (start - delivery.open)
         for later in range(first, depot):
-            felt, visit = lanes.if_less(position, later + 1, rush, opening.rush), route[later]
-            cost = cost + visit.haste * lanes.greater(felt - (visit.start + visit.to_go), 0.0)
-    return lanes.if_less(position, opening.last + 1, cost, np.inf), drive, start, depot - first
+            felt, visit = lanes.if_less(position, later + 1, rush, rush_before), route[later]
+            costs = costs + visit.haste * lanes.greater(felt - (visit.start + visit.to_go), 0.0)
+    return costs
 
 
 @inlined

@@ -9,12 +9,20 @@ from numba.extending import intrinsic
 
 from gphh.fleet.kernel.jit import Record, inlined
 from gphh.fleet.kernel.world import ANYWHERE
+from gphh.trees import lanes
+from gphh.trees.lanes import Lanes
 
 
 @inlined
 def distance(a: Record, b: Record) -> float:
     dx, dy = a.x - b.x, a.y - b.y
     return math.sqrt(dx * dx + dy * dy)
+
+
+@inlined
+def distances(x: Lanes, y: Lanes, place: Record) -> Lanes:
+    dx, dy = x - place.x, y - place.y
+    return lanes.sqrt(dx * dx + dy * dy)
 
 
 @inlined

@@ -127,13 +127,22 @@ def copy_route(vehicles: Array, routes: Array, source: int, target: int) -> None
         routes[target, position] = routes[source, position]
 
 
+@inlined
+def sketch_without(vehicles: Array, routes: Array, index: int) -> int:
+    """Give the draft all of a vehicle but its stops, which are fewer by one waiting order's."""
+    draft = len(vehicles) - 1
+    old, new = vehicles[index], vehicles[draft]
+    new.length, new.first_free, new.original = old.length - 2, old.first_free, index
+    new.pace, new.capacity, new.day = old.pace, old.capacity, old.day
+    routes[draft, 0].start = routes[index, 0].start
+    return draft
+
+
 @step
 def draft_without(setup: Record, vehicles: Array, routes: Array, index: int, order: int) -> int:
     """Make the draft a vehicle's route without an order, and return the draft's index."""
-    draft = len(vehicles) - 1
+    draft = sketch_without(vehicles, routes, index)
     old, new = vehicles[index], vehicles[draft]
-    new.first_free, new.original = old.first_free, index
-    new.pace, new.capacity, new.day = old.pace, old.capacity, old.day
     kept, follows_gap = 0, False
     for position in range(old.length + 2):
         visit = routes[index, position]

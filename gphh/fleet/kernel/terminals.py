@@ -9,10 +9,13 @@ from gphh.fleet.kernel.extended_terminals import (
     describe_route,
 )
 from gphh.fleet.kernel.insertion import Insertion, cheapest, measure, rushes
+from gphh.fleet.kernel.insertion_bounds import POSITIONS
 from gphh.fleet.kernel.jit import Array, Record, inlined
-from gphh.fleet.kernel.roads import distance, travel
+from gphh.fleet.kernel.roads import distances, travel
 from gphh.fleet.kernel.world import MINUTE
 from gphh.fleet.terminals import Terminal, mask
+from gphh.trees import lanes
+from gphh.trees.lanes import Lanes
 
 _DISTANCES = mask(Terminal.ADO, Terminal.MIDO, Terminal.MADO)
 _FLEXIBILITY = mask(Terminal.INSERTIONFLEXIBILITY, Terminal.FLEXIBILITYGAIN)
@@ -20,6 +23,7 @@ _TARDINESS = mask(Terminal.INSERTIONTARDINESS)
 _PARTS = mask(Terminal.INSERTIONCOST, Terminal.INSERTIONTRAVELTIME, Terminal.INSERTIONOVERTIME)
 OF_INSERTION = _PARTS | _TARDINESS | _FLEXIBILITY | OF_NEW_ROUTE
 _SLACK = mask(Terminal.SLACK)
+OF_STOPS = _SLACK | _DISTANCES | OF_ROUTE  # They need no insertion, but the route's stops.
 
 # The original mistakes units in `slack`, and so takes a vehicle to drive 3,000 km a millisecond.
 _SLACK_SPEED = 3000.0
@@ -81,13 +85,26 @@ def describe_insertion(
 
 
 @inlined
+def _of_stops(vehicle: Record, block: int, values: Lanes, otherwise: float) -> Lanes:
+    """A block's values, with another in the lanes past the last stop."""
+    return lanes.if_less(block + lanes.indices(POSITIONS), vehicle.length + 1, values, otherwise)
+
+
+@inlined
 def _slack(vehicle: Record, route: Array) -> float:
     here = route[0]
     free_at: float = route[vehicle.first_free - 1].end
     service = kilometres = 0.0
-    for visit in route[1 : vehicle.length + 1]:
-        service += visit.service
-        kilometres += distance(here, visit)
+    for block in range(1, vehicle.length + 1, POSITIONS):
+        x, y = (
+            lanes.gather(route, block, "x", POSITIONS),
+            lanes.gather(route, block, "y", POSITIONS),
+        )
+        services = lanes.gather(route, block, "service", POSITIONS)
+        service += lanes.total(_of_stops(vehicle, block, services, 0.0))
+        kilometres = lanes.added_in_order(
+            kilometres, _of_stops(vehicle, block, distances(x, y, here), 0.0)
+        )
     slack: float = vehicle.day - free_at - service - kilometres / _SLACK_SPEED
     return slack
 
@@ -95,10 +112,14 @@ def _slack(vehicle: Record, route: Array) -> float:
 @inlined
 def _distances(vehicle: Record, route: Array, out: Array) -> None:
     total, least, greatest = 0.0, np.inf, -np.inf
-    for visit in route[1 : vehicle.length + 1]:
-        total += visit.to_pickup + visit.to_delivery
-        least = min(least, min(visit.to_pickup, visit.to_delivery))
-        greatest = max(greatest, max(visit.to_pickup, visit.to_delivery))
+    for block in range(1, vehicle.length + 1, POSITIONS):
+        a = lanes.gather(route, block, "to_pickup", POSITIONS)
+        b = lanes.gather(route, block, "to_delivery", POSITIONS)
+        total = lanes.added_in_order(total, _of_stops(vehicle, block, a + b, 0.0))
+        least = min(least, lanes.least(_of_stops(vehicle, block, lanes.lesser(a, b), np.inf)))
+        greatest = max(
+            greatest, -lanes.least(_of_stops(vehicle, block, -lanes.greater(a, b), np.inf))
+        )
     out[Terminal.ADO.value] = total / (2 * vehicle.length * MINUTE)
     out[Terminal.MIDO.value] = least / MINUTE
     out[Terminal.MADO.value] = greatest / MINUTE

@@ -176,7 +176,8 @@ VEHICLE = record(
 )
 
 # What inserting an order into one version of a route costs at least; see `screening`.
-QUOTE = record(order="i8", version="i8", floor="f8")
+QUOTE = record(order="i8", version="i8", at="f8", floor="f8")
+SWAPS = 8  # Quotes that an order keeps for others in its place.
 
 TRACE = record(
     kind="i8",
@@ -214,7 +215,7 @@ class World(NamedTuple):
     orders: Array
     vehicles: Array  # One more than the fleet has: the last is a draft, for trying out routes.
     routes: Array  # A row for each of those.
-    quotes: Array  # A row for each of the latest orders, and a column for each vehicle.
+    quotes: Array  # A row for each of the latest orders, and a column for each vehicle and swap.
     crowd: Array  # See `neighbours`.
     operations: Array
     registers: Array
