@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from gphh.fleet.kernel.bidding import bid_in, describe_rest, describe_unpriced, evaluate
+from gphh.fleet.kernel.bidding import bid_in, describe_rest, describe_unpriced, evaluate, prepare
 from gphh.fleet.kernel.chance import draw
 from gphh.fleet.kernel.insertion import insert_below
 from gphh.fleet.kernel.jit import Array, Record, inlined, step
@@ -58,6 +58,9 @@ def _find_bids(
     for lane in range(count):
         if first + lane != owner and not bidders[lane].sits_out:
             describe_unpriced(world, program, first + lane, order, lane)
+    for lane in range(count):
+        if first + lane != owner and not bidders[lane].sits_out:
+            prepare(world, program, first + lane, order)
     for lane in range(count):
         if first + lane != owner and not bidders[lane].sits_out:
             describe_rest(world, program, first + lane, order, lane)

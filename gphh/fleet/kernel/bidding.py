@@ -7,7 +7,12 @@ from gphh.fleet.kernel.hooks import FIRST_OWN, describe_own
 from gphh.fleet.kernel.insertion import Insertion
 from gphh.fleet.kernel.jit import Record, inlined, step
 from gphh.fleet.kernel.routes import draft_without
-from gphh.fleet.kernel.terminals import OF_INSERTION, describe, describe_insertion
+from gphh.fleet.kernel.terminals import (
+    OF_INSERTION,
+    describe,
+    describe_insertion,
+    prepare_insertion,
+)
 from gphh.fleet.kernel.world import World
 from gphh.trees.interpreter import run
 
@@ -16,7 +21,22 @@ from gphh.trees.interpreter import run
 def describe_bidder(world: World, program: Record, index: int, order: int, lane: int) -> None:
     """All terminals of an advanced vehicle and an order that is not in its route."""
     describe_unpriced(world, program, index, order, lane)
+    prepare(world, program, index, order)
     describe_rest(world, program, index, order, lane)
+
+
+@inlined
+def prepare(world: World, program: Record, index: int, order: int) -> None:
+    """The stage before `price`."""
+    if program.needs & OF_INSERTION:
+        prepare_insertion(
+            world.setup,
+            world.stops,
+            world.vehicles[index],
+            world.routes[index],
+            order,
+            program.needs,
+        )
 
 
 @inlined

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gphh.fleet.kernel.budgets import FULL_ROUTE, INSERTION_STEPS
-from gphh.fleet.kernel.insertion_bounds import POSITIONS, Onward, Pairs, pickup_bounds
+from gphh.fleet.kernel.insertion_bounds import POSITIONS, bound_pickups
 from gphh.fleet.kernel.jit import Array, Record, inlined, step
 from gphh.fleet.kernel.loads import room_until
 from gphh.fleet.kernel.roads import distances, travel
@@ -91,68 +91,30 @@ def _measure_both_ways(
 def cheapest(
     setup: Record, stops: Array, vehicle: Record, route: Array, order: int, to_beat: float
 ) -> Insertion:
-    """The first of the cheapest ways to insert an order into a measured route.
+    """The first of the cheapest ways to insert an order into a route, after `bound_pickups`.
 
     Its positions are 0 if none costs less than `to_beat`, and its cost is then a lower bound. The
     most promising pickup is priced first, which mostly rules out all others.
     """
     pickup, delivery = stops[2 * order], stops[2 * order + 1]
     direct, depot = travel(setup, vehicle, pickup, delivery), vehicle.length + 1
-    last_block = depot - (depot - vehicle.first_free) % POSITIONS
-    best, leeway, floor = (
-        Insertion(0, 0, to_beat, 0.0, 0.0, 0.0, 0),
-        _leeway(setup, vehicle),
-        np.inf,
-    )
-    # A long route gets a first pass, which only finds the most promising of all its blocks.
-    is_long, favourite = vehicle.length > FULL_ROUTE, last_block
-    for is_scouting in range(int(is_long), -1, -1):
-        onward = Onward(np.inf, np.inf)
-        for block in range(last_block, vehicle.first_free - 1, -POSITIONS):
-            pairs, together, bounds, onward = pickup_bounds(
-                setup, pickup, delivery, direct, route, depot, block, onward
-            )
-            if (
-                is_long
-                or setup.loaded
-                or (to_beat < np.inf and lanes.least(together) - leeway >= best.cost)
-            ):
-                bounds = lanes.lesser(together, bounds)
-            else:
-                best, lowest = _try_pairs(setup, route, depot, delivery, pairs, block, best)
-                floor = min(floor, lowest)
-            while True:
-                lowest = lanes.least(bounds)
-                if not is_scouting and not lowest - leeway < best.cost:
-                    floor = min(floor, lowest - leeway)
-                    break
-                lane = lanes.first_at_most(bounds, lowest)
-                if is_scouting:
-                    favourite = block + lane if lowest < floor else favourite
-                    floor = min(floor, lowest)
-                    break
-                if is_long and best.steps > INSERTION_STEPS and best.pickup:
-                    setup.over_budget = True
-                    return _below(Insertion(*best[:-1], -1), to_beat)
-                bounds = lanes.if_equal(lanes.indices(POSITIONS), lane, np.inf, bounds)
-                best, lowest = _try_pickup(
-                    setup, stops, vehicle, route, order, direct, block + lane, best
-                )
-                floor = min(floor, lowest)
-        if is_scouting:
-            if floor - leeway >= to_beat:
-                return Insertion(0, 0, floor - leeway, 0.0, 0.0, 0.0, 0)
-            # What it finds within its budget must not depend on `to_beat`.
-            best = Insertion(0, 0, np.inf, 0.0, 0.0, 0.0, 0)
-            best, floor = _try_pickup(setup, stops, vehicle, route, order, direct, favourite, best)
-    if not best.pickup:
-        return Insertion(0, 0, max(floor, to_beat), 0.0, 0.0, 0.0, 0)
-    return _below(best, to_beat) if is_long else best
-
-
-@inlined
-def _below(best: Insertion, to_beat: float) -> Insertion:
-    return best if best.cost < to_beat else Insertion(0, 0, best.cost, 0.0, 0.0, 0.0, best.steps)
+    leeway, is_long, first = _leeway(setup, vehicle), vehicle.length > FULL_ROUTE, vehicle.favourite
+    # What a long route's budget finds must not depend on `to_beat`.
+    best, floor = Insertion(0, 0, np.inf if is_long else to_beat, 0.0, 0.0, 0.0, 0), np.inf
+    lowest = route[first].bound
+    while lowest - leeway < (best.cost if best.pickup else to_beat):
+        if is_long and best.steps > INSERTION_STEPS and best.pickup:
+            setup.over_budget, best = True, Insertion(*best[:-1], -1)
+            break
+        best, least = _try_pickup(setup, stops, vehicle, route, order, direct, first, best)
+        route[first].bound = lowest = np.inf
+        floor = min(floor, least)
+        for position in range(vehicle.first_free, depot + 1):
+            bound = route[position].bound
+            first, lowest = (position, bound) if bound < lowest else (first, lowest)
+    if best.pickup and (best.cost < to_beat or not is_long):
+        return best
+    return Insertion(0, 0, max(min(floor, lowest - leeway), to_beat), 0.0, 0.0, 0.0, best.steps)
 
 
 @inlined
@@ -171,40 +133,6 @@ def _to_replace(best: Insertion, first: int) -> float:
     return best.cost + (
         0.0 if not best.pickup else TOLERANCE if first < best.pickup else -TOLERANCE
     )
-
-
-@inlined
-def _try_pairs(
-    setup: Record,
-    route: Array,
-    depot: int,
-    delivery: Record,
-    pairs: Pairs,
-    block: int,
-    best: Insertion,
-) -> tuple[Insertion, float]:
-    """Like `_try_pickup`, for all of a block's pairs at once. One of them is mostly the answer."""
-    position, start = block + lanes.indices(POSITIONS), pairs.delivery_start
-    costs = _full_costs(
-        setup,
-        route,
-        block,
-        depot,
-        delivery,
-        position,
-        start,
-        pairs.drive + pairs.charge,
-        0.0,
-        pairs.rush,
-    )
-    costs = lanes.if_less(position, depot + 1, costs, np.inf)
-    lowest = lanes.least(costs)
-    if not lowest < _to_replace(best, block):
-        return best, lowest
-    lane = lanes.first_at_most(costs, lowest + TOLERANCE)
-    cost, drive = lanes.pick(costs, lane), lanes.pick(pairs.drive, lane)
-    starts = lanes.pick(pairs.pickup_start, lane), lanes.pick(start, lane)
-    return Insertion(block + lane, block + lane, cost, drive, starts[0], starts[1], 0), lowest
 
 
 @inlined
@@ -229,7 +157,7 @@ def _try_pickup(
     push = after.pressure * max(rush - after.to_go - after.start, 0.0)
     last = room_until(stops, vehicle, route, first, pickup.load) if setup.loaded else depot
     opening = _Opening(first, last, ready, direct, after.from_pickup, detour, charge, rush, push)
-    steps, floor = best.steps + depot - first, np.inf
+    steps, floor = best.steps + depot, np.inf
     for block in range(first, last + 1, POSITIONS):
         to_beat = _to_replace(best, first)
         costs, drives, starts, taken = _price_deliveries(
@@ -368,6 +296,7 @@ def insert_below(
     order, is_pickup = stop // 2, stop % 2 == 0
     measure(setup, stops, vehicle, route, order)
     if is_pickup:
+        bound_pickups(setup, stops, vehicle, route, order)
         pickup_at, delivery_at = cheapest(setup, stops, vehicle, route, order, to_beat)[:2]
     else:
         pickup_at, delivery_at = 0, cheapest_delivery(setup, stops, vehicle, route, order, to_beat)

@@ -8,32 +8,43 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gphh.fleet.kernel.jit import Array, Record, inlined
+from gphh.fleet.kernel.jit import Array, Record, inlined, step
+from gphh.fleet.kernel.roads import travel
 from gphh.trees import lanes
 from gphh.trees.lanes import Lanes
 
 POSITIONS = 8  # Tried at once; most routes have no more.
 
 
-class Onward(NamedTuple):
+class _Onward(NamedTuple):
     """The least that a delivery adds at any position beyond a block."""
 
     with_charge: float  # With its own lateness and haste,
     for_others: float  # and without.
 
 
-class Pairs(NamedTuple):
-    """The insertions whose delivery comes right after the pickup, but for what later visits pay."""
-
-    pickup_start: Lanes
-    charge: Lanes  # For the pickup's lateness and haste.
-    delivery_start: Lanes
-    drive: Lanes
-    rush: Lanes
+@step
+def bound_pickups(setup: Record, stops: Array, vehicle: Record, route: Array, order: int) -> None:
+    """Note the `bound` at each free position of a measured route, and the vehicle's `favourite`."""
+    pickup, delivery, depot = stops[2 * order], stops[2 * order + 1], vehicle.length + 1
+    direct, onward, least = (
+        travel(setup, vehicle, pickup, delivery),
+        _Onward(np.inf, np.inf),
+        np.inf,
+    )
+    block, favourite = depot - (depot - vehicle.first_free) % POSITIONS, depot
+    while block >= vehicle.first_free:
+        bounds, onward = _block_bounds(setup, pickup, delivery, direct, route, depot, block, onward)
+        lanes.scatter(route, block, "bound", bounds)
+        lowest = lanes.least(bounds)
+        place = block + lanes.first_at_most(bounds, lowest)
+        favourite, least = place if lowest <= least else favourite, min(least, lowest)
+        block -= POSITIONS
+    vehicle.favourite = favourite
 
 
 @inlined
-def pickup_bounds(
+def _block_bounds(
     setup: Record,
     pickup: Record,
     delivery: Record,
@@ -41,20 +52,16 @@ def pickup_bounds(
     route: Array,
     depot: int,
     block: int,
-    onward: Onward,
-) -> tuple[Pairs, Lanes, Lanes, Onward]:
-    """Look at POSITIONS positions from `block` on.
-
-    Returns the pairs, a bound for each, a bound for any later delivery, and what lies onward. The
-    bounds are infinite past the depot.
-    """
+    onward: _Onward,
+) -> tuple[Lanes, _Onward]:
+    """For POSITIONS positions from `block` on, infinite past the depot; and what lies onward."""
     weight, position = setup.lateness_weight, block + lanes.indices(POSITIONS)
     ready = lanes.gather(route, block - 1, "end", POSITIONS)
     leg = lanes.gather(route, block, "drive", POSITIONS)
-    to_go = lanes.gather(route, block, "to_go", POSITIONS)
     planned = lanes.gather(route, block, "start", POSITIONS)
     pressure = lanes.gather(route, block, "pressure", POSITIONS)
-    tolerated = lanes.gather(route, block, "rest_tolerate", POSITIONS) - to_go  # As an arrival.
+    tolerated = lanes.gather(route, block, "rest_tolerate", POSITIONS)
+    tolerated = tolerated - lanes.gather(route, block, "to_go", POSITIONS)  # As a time of arrival.
     to_pickup = lanes.gather(route, block - 1, "to_pickup", POSITIONS)
     from_pickup = lanes.gather(route, block, "from_pickup", POSITIONS)
     to_delivery = lanes.gather(route, block - 1, "to_delivery", POSITIONS)
@@ -68,30 +75,21 @@ def pickup_bounds(
     for_others = lanes.if_less(position, depot + 1, for_others, np.inf)
     with_charge = lanes.if_less(position, depot + 1, with_charge, np.inf)
 
-    # The pickup, and the delivery next.
-    picked = lanes.greater(ready + lanes.ceil(to_pickup), pickup.open)
-    ready, detour = picked + pickup.service, to_pickup + from_pickup - leg
-    start = lanes.greater(ready + np.ceil(direct), delivery.open)
-    arrival = start + delivery.service + lanes.ceil(from_delivery)
-    drive = detour + direct + from_delivery - from_pickup
-    pairs = Pairs(picked, _charge(picked, pickup, weight), start, drive, arrival + to_go)
-    charge = _charge(start, delivery, weight)
-    together = drive + pairs.charge + charge + _push(arrival, planned, pressure, tolerated, weight)
-
-    # The delivery later.
-    apart = detour + pairs.charge + _push(ready + from_pickup, planned, pressure, tolerated, weight)
-    apart = apart + lanes.greater(
+    # The pickup, and the delivery either next or later.
+    start = lanes.greater(ready + to_pickup, pickup.open)
+    shared, ready = to_pickup - leg + _charge(start, pickup, weight), start + pickup.service
+    start = lanes.greater(ready + direct, delivery.open)
+    charge, arrival = _charge(start, delivery, weight), start + delivery.service + from_delivery
+    is_next = direct + from_delivery + charge + _push(arrival, planned, pressure, tolerated, weight)
+    later = from_pickup + _push(ready + from_pickup, planned, pressure, tolerated, weight)
+    later = later + lanes.greater(
         lanes.least_after(with_charge, onward.with_charge),
         lanes.least_after(for_others, onward.for_others) + charge,
     )
-    return (
-        pairs,
-        lanes.if_less(position, depot + 1, together, np.inf),
-        lanes.if_less(position, depot + 1, apart, np.inf),
-        Onward(
-            min(lanes.least(with_charge), onward.with_charge),
-            min(lanes.least(for_others), onward.for_others),
-        ),
+    bounds = lanes.if_less(position, depot + 1, shared + lanes.lesser(is_next, later), np.inf)
+    return bounds, _Onward(
+        min(lanes.least(with_charge), onward.with_charge),
+        min(lanes.least(for_others), onward.for_others),
     )
 
 

@@ -9,7 +9,7 @@ could have done sooner and by a shorter way. So its last price, its *quote*, is 
 
 import numpy as np
 
-from gphh.fleet.kernel.bidding import bid_in, describe_unpriced, evaluate, price
+from gphh.fleet.kernel.bidding import bid_in, describe_unpriced, evaluate, prepare, price
 from gphh.fleet.kernel.hooks import FIRST_OWN
 from gphh.fleet.kernel.jit import Record, inlined, step
 from gphh.fleet.kernel.terminals import OF_INSERTION
@@ -69,6 +69,7 @@ def price_below(
     """
     floor = world.registers[_COST, lane]
     to_beat = (floor + room / world.progress.slope + 1e-6) * MINUTE
+    prepare(world, program, index, order)
     best = price(world, program, index, order, lane, to_beat if np.isfinite(to_beat) else np.inf)
     if not best.pickup:
         world.registers[_COST, lane] = max(floor, best.cost / MINUTE - 1e-9)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gphh.fleet.kernel.insertion import cheapest, insert_below, measure
+from gphh.fleet.kernel.insertion_bounds import bound_pickups
 from gphh.fleet.kernel.jit import Array, Record, inlined, step
 from gphh.fleet.kernel.loads import may_take
 from gphh.fleet.kernel.routes import copy_route, drop_order, plan_cost, schedule
@@ -77,6 +78,7 @@ def put_in(state: SolverState, order: int, first: int, stop: int, barred: int) -
             best = index
             break
         measure(state.setup, state.stops, vehicle, route, order)
+        bound_pickups(state.setup, state.stops, vehicle, route, order)
         insertion = cheapest(state.setup, state.stops, vehicle, route, order, to_beat)
         if insertion.pickup > 0:
             best, to_beat = index, insertion.cost

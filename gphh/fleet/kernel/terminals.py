@@ -9,7 +9,7 @@ from gphh.fleet.kernel.extended_terminals import (
     describe_route,
 )
 from gphh.fleet.kernel.insertion import Insertion, cheapest, measure, rushes
-from gphh.fleet.kernel.insertion_bounds import POSITIONS
+from gphh.fleet.kernel.insertion_bounds import POSITIONS, bound_pickups
 from gphh.fleet.kernel.jit import Array, Record, inlined
 from gphh.fleet.kernel.roads import distances, travel
 from gphh.fleet.kernel.world import MINUTE
@@ -50,6 +50,16 @@ def describe(
 
 
 @inlined
+def prepare_insertion(
+    setup: Record, stops: Array, vehicle: Record, route: Array, order: int, needs: int
+) -> None:
+    """Between `describe` and `describe_insertion`."""
+    if not needs & (_DISTANCES | OF_ROUTE):
+        measure(setup, stops, vehicle, route, order)
+    bound_pickups(setup, stops, vehicle, route, order)
+
+
+@inlined
 def describe_insertion(
     setup: Record,
     stops: Array,
@@ -60,9 +70,7 @@ def describe_insertion(
     out: Array,
     to_beat: float,
 ) -> Insertion:
-    """After `describe`, write the other terminals, if the insertion costs less than `to_beat`."""
-    if not needs & (_DISTANCES | OF_ROUTE):
-        measure(setup, stops, vehicle, route, order)
+    """Write the other terminals, if the insertion costs less than `to_beat`."""
     best, weight = cheapest(setup, stops, vehicle, route, order, to_beat), setup.lateness_weight
     if not best.pickup:
         return best
