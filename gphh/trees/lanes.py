@@ -180,6 +180,59 @@ def scatter(_typing: Any, records: Any, first: Any, field: Any, lanes: Any) -> A
     return types.none(records, first, field, lanes), generate
 
 
+def _runs(context: Any, builder: Any, signature: Any, values: Any, width: int) -> list[Any]:
+    """In each of `width` records, the address of some neighbouring fields as one vector."""
+    kind, names = signature.args[0].dtype, signature.args[2].literal_value.split()
+    offsets = list(map(kind.offset, names))
+    assert offsets == list(range(offsets[0], offsets[0] + 8 * len(names), 8)), "not neighbours"
+    run, address = (
+        ir.VectorType(ir.DoubleType(), len(names)),
+        _address(context, builder, signature, values, 1),
+    )
+    places = (offsets[0] + lane * kind.size for lane in range(width))
+    return [cgutils.pointer_add(builder, address, place, run.as_pointer()) for place in places]
+
+
+@_intrinsic
+def gather_pair(_typing: Any, records: Any, first: Any, fields: Any, width: Any) -> Any:
+    """Like `gather` for two neighbouring fields, such as "x y", in half the steps."""
+    count = width.literal_value
+    kind = types.UniTuple(_LanesType(count), 2)
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        rows = [
+            builder.load(run, align=8) for run in _runs(context, builder, signature, values, count)
+        ]
+        rows = rows[::2] + rows[1::2]
+        while len(rows) > 2:
+            whole = list(range(2 * rows[0].type.count))
+            rows = [
+                _shuffled(builder, *pair, whole) for pair in zip(rows[::2], rows[1::2], strict=True)
+            ]
+        order = [lane - lane % 2 + count * (lane % 2) for lane in range(count)]
+        return context.make_tuple(
+            builder,
+            kind,
+            [_shuffled(builder, *rows, [each + field for each in order]) for field in (0, 1)],
+        )
+
+    return kind(records, first, fields, width), generate
+
+
+@_intrinsic
+def scatter_pair(_typing: Any, records: Any, first: Any, fields: Any, a: Any, b: Any) -> Any:
+    """The reverse of `gather_pair`."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        for lane, run in enumerate(_runs(context, builder, signature, values, a.width)):
+            builder.store(
+                _shuffled(builder, values[3], values[4], [lane, lane + a.width]), run, align=8
+            )
+        return context.get_dummy_value()
+
+    return types.none(records, first, fields, a, b), generate
+
+
 @_intrinsic
 def added_in_order(_typing: Any, start: Any, lanes: Any) -> Any:
     """A float plus one lane after another, which rounds just as a plain loop would."""

@@ -61,15 +61,10 @@ def measure(setup: Record, stops: Array, vehicle: Record, route: Array, order: i
         _measure_both_ways(setup, vehicle, route, pickup, delivery)
         return
     for block in range(0, vehicle.length + 2, POSITIONS):
-        x, y = (
-            lanes.gather(route, block, "x", POSITIONS),
-            lanes.gather(route, block, "y", POSITIONS),
-        )
-        to_pickup, to_delivery = distances(x, y, pickup) * pace, distances(x, y, delivery) * pace
-        lanes.scatter(route, block, "to_pickup", to_pickup)
-        lanes.scatter(route, block, "from_pickup", to_pickup)
-        lanes.scatter(route, block, "to_delivery", to_delivery)
-        lanes.scatter(route, block, "from_delivery", to_delivery)
+        x, y = lanes.gather_pair(route, block, "x y", POSITIONS)
+        a, b = distances(x, y, pickup) * pace, distances(x, y, delivery) * pace
+        lanes.scatter_pair(route, block, "to_pickup to_delivery", a, b)
+        lanes.scatter_pair(route, block, "from_pickup from_delivery", a, b)
 
 
 @step
@@ -96,8 +91,7 @@ def cheapest(
     Its positions are 0 if none costs less than `to_beat`, and its cost is then a lower bound. The
     most promising pickup is priced first, which mostly rules out all others.
     """
-    pickup, delivery = stops[2 * order], stops[2 * order + 1]
-    direct, depot = travel(setup, vehicle, pickup, delivery), vehicle.length + 1
+    depot = vehicle.length + 1
     leeway, is_long, first = _leeway(setup, vehicle), vehicle.length > FULL_ROUTE, vehicle.favourite
     # What a long route's budget finds must not depend on `to_beat`.
     best, floor = Insertion(0, 0, np.inf if is_long else to_beat, 0.0, 0.0, 0.0, 0), np.inf
@@ -106,7 +100,7 @@ def cheapest(
         if is_long and best.steps > INSERTION_STEPS and best.pickup:
             setup.over_budget, best = True, Insertion(*best[:-1], -1)
             break
-        best, least = _try_pickup(setup, stops, vehicle, route, order, direct, first, best)
+        best, least = _try_pickup(setup, stops, vehicle, route, order, first, best)
         route[first].bound = lowest = np.inf
         floor = min(floor, least)
         for position in range(vehicle.first_free, depot + 1):
@@ -142,7 +136,6 @@ def _try_pickup(
     vehicle: Record,
     route: Array,
     order: int,
-    direct: float,
     first: int,
     best: Insertion,
 ) -> tuple[Insertion, float]:
@@ -156,7 +149,9 @@ def _try_pickup(
     rush = ready + np.ceil(after.from_pickup) + after.to_go
     push = after.pressure * max(rush - after.to_go - after.start, 0.0)
     last = room_until(stops, vehicle, route, first, pickup.load) if setup.loaded else depot
-    opening = _Opening(first, last, ready, direct, after.from_pickup, detour, charge, rush, push)
+    opening = _Opening(
+        first, last, ready, vehicle.direct, after.from_pickup, detour, charge, rush, push
+    )
     steps, floor = best.steps + depot, np.inf
     for block in range(first, last + 1, POSITIONS):
         to_beat = _to_replace(best, first)
@@ -209,8 +204,7 @@ def _price_deliveries(
     the steps taken. Where none can cost less than `to_beat`, the costs may be lower bounds.
     """
     first, depot, position = opening.position, vehicle.length + 1, block + lanes.indices(POSITIONS)
-    leg = lanes.gather(route, block, "drive", POSITIONS)
-    to_go = lanes.gather(route, block, "to_go", POSITIONS)
+    leg, to_go = lanes.gather_pair(route, block, "drive to_go", POSITIONS)
     onward = lanes.gather(route, block, "from_delivery", POSITIONS)
     approach = lanes.gather(route, block - 1, "to_delivery", POSITIONS)
     ready = lanes.gather(route, block - 1, "end", POSITIONS)

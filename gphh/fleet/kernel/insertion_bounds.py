@@ -40,7 +40,7 @@ def bound_pickups(setup: Record, stops: Array, vehicle: Record, route: Array, or
         place = block + lanes.first_at_most(bounds, lowest)
         favourite, least = place if lowest <= least else favourite, min(least, lowest)
         block -= POSITIONS
-    vehicle.favourite = favourite
+    vehicle.favourite, vehicle.direct = favourite, direct
 
 
 @inlined
@@ -57,15 +57,14 @@ def _block_bounds(
     """For POSITIONS positions from `block` on, infinite past the depot; and what lies onward."""
     weight, position = setup.lateness_weight, block + lanes.indices(POSITIONS)
     ready = lanes.gather(route, block - 1, "end", POSITIONS)
-    leg = lanes.gather(route, block, "drive", POSITIONS)
+    leg, to_go = lanes.gather_pair(route, block, "drive to_go", POSITIONS)
     planned = lanes.gather(route, block, "start", POSITIONS)
-    pressure = lanes.gather(route, block, "pressure", POSITIONS)
-    tolerated = lanes.gather(route, block, "rest_tolerate", POSITIONS)
-    tolerated = tolerated - lanes.gather(route, block, "to_go", POSITIONS)  # As a time of arrival.
-    to_pickup = lanes.gather(route, block - 1, "to_pickup", POSITIONS)
-    from_pickup = lanes.gather(route, block, "from_pickup", POSITIONS)
-    to_delivery = lanes.gather(route, block - 1, "to_delivery", POSITIONS)
-    from_delivery = lanes.gather(route, block, "from_delivery", POSITIONS)
+    pressure, tolerated = lanes.gather_pair(route, block, "pressure rest_tolerate", POSITIONS)
+    to_pickup, to_delivery = lanes.gather_pair(route, block - 1, "to_pickup to_delivery", POSITIONS)
+    from_pickup, from_delivery = lanes.gather_pair(
+        route, block, "from_pickup from_delivery", POSITIONS
+    )
+    tolerated = tolerated - to_go  # As a time of arrival.
 
     # The delivery alone.
     arrival = ready + to_delivery

@@ -11,13 +11,14 @@ from gphh.fleet.kernel.extended_terminals import (
 from gphh.fleet.kernel.insertion import Insertion, cheapest, measure, rushes
 from gphh.fleet.kernel.insertion_bounds import POSITIONS, bound_pickups
 from gphh.fleet.kernel.jit import Array, Record, inlined
-from gphh.fleet.kernel.roads import distances, travel
+from gphh.fleet.kernel.roads import distances
 from gphh.fleet.kernel.world import MINUTE
 from gphh.fleet.terminals import Terminal, mask
 from gphh.trees import lanes
 from gphh.trees.lanes import Lanes
 
-_DISTANCES = mask(Terminal.ADO, Terminal.MIDO, Terminal.MADO)
+_ADO, _MIDO = mask(Terminal.ADO), mask(Terminal.MIDO)
+_DISTANCES = _ADO | _MIDO | mask(Terminal.MADO)
 _FLEXIBILITY = mask(Terminal.INSERTIONFLEXIBILITY, Terminal.FLEXIBILITYGAIN)
 _TARDINESS = mask(Terminal.INSERTIONTARDINESS)
 _PARTS = mask(Terminal.INSERTIONCOST, Terminal.INSERTIONTRAVELTIME, Terminal.INSERTIONOVERTIME)
@@ -44,7 +45,7 @@ def describe(
     if needs & (_DISTANCES | OF_ROUTE):
         measure(setup, stops, vehicle, route, order)
     if needs & _DISTANCES:
-        _distances(vehicle, route, out)
+        _distances(vehicle, route, needs, out)
     if needs & OF_ROUTE:
         describe_route(stops, vehicle, route, order, out)
 
@@ -86,7 +87,7 @@ def describe_insertion(
     out[Terminal.INSERTIONOVERTIME.value] = weight * over_time / MINUTE
     out[Terminal.INSERTIONTARDINESS.value] = weight * (late - over_time) / MINUTE
     if needs & _FLEXIBILITY:
-        gain = _flexibility_gain(setup, stops, vehicle, route, order, best)
+        gain = _flexibility_gain(stops, vehicle, route, order, best)
         out[Terminal.INSERTIONFLEXIBILITY.value] = gain
         out[Terminal.FLEXIBILITYGAIN.value] = gain / MINUTE
     return best
@@ -104,10 +105,7 @@ def _slack(vehicle: Record, route: Array) -> float:
     free_at: float = route[vehicle.first_free - 1].end
     service = kilometres = 0.0
     for block in range(1, vehicle.length + 1, POSITIONS):
-        x, y = (
-            lanes.gather(route, block, "x", POSITIONS),
-            lanes.gather(route, block, "y", POSITIONS),
-        )
+        x, y = lanes.gather_pair(route, block, "x y", POSITIONS)
         services = lanes.gather(route, block, "service", POSITIONS)
         service += lanes.total(_of_stops(vehicle, block, services, 0.0))
         kilometres = lanes.added_in_order(
@@ -118,13 +116,14 @@ def _slack(vehicle: Record, route: Array) -> float:
 
 
 @inlined
-def _distances(vehicle: Record, route: Array, out: Array) -> None:
+def _distances(vehicle: Record, route: Array, needs: int, out: Array) -> None:
     total, least, greatest = 0.0, np.inf, -np.inf
     for block in range(1, vehicle.length + 1, POSITIONS):
-        a = lanes.gather(route, block, "to_pickup", POSITIONS)
-        b = lanes.gather(route, block, "to_delivery", POSITIONS)
-        total = lanes.added_in_order(total, _of_stops(vehicle, block, a + b, 0.0))
-        least = min(least, lanes.least(_of_stops(vehicle, block, lanes.lesser(a, b), np.inf)))
+        a, b = lanes.gather_pair(route, block, "to_pickup to_delivery", POSITIONS)
+        if needs & _ADO:
+            total = lanes.added_in_order(total, _of_stops(vehicle, block, a + b, 0.0))
+        if needs & _MIDO:
+            least = min(least, lanes.least(_of_stops(vehicle, block, lanes.lesser(a, b), np.inf)))
         greatest = max(
             greatest, -lanes.least(_of_stops(vehicle, block, -lanes.greater(a, b), np.inf))
         )
@@ -144,11 +143,10 @@ def _latest(
 
 @inlined
 def _flexibility_gain(
-    setup: Record, stops: Array, vehicle: Record, route: Array, order: int, best: Insertion
+    stops: Array, vehicle: Record, route: Array, order: int, best: Insertion
 ) -> float:
     """Flexibility with the order less that without it, in one walk back from the depot."""
     pickup, delivery = stops[2 * order], stops[2 * order + 1]
-    direct = travel(setup, vehicle, pickup, delivery)
     depot, now = route[vehicle.length + 1], route[0].start
     pickup_rush, rush = rushes(stops, route, order, best)
     home = max(depot.start, rush)
@@ -164,7 +162,7 @@ def _flexibility_gain(
             gain += new_latest - best.delivery_start
             drive, close, rush = visit.to_delivery, delivery.close, pickup_rush
         if position + 1 == best.pickup:
-            drive = direct if best.pickup == best.delivery else after.from_pickup
+            drive = vehicle.direct if best.pickup == best.delivery else after.from_pickup
             new_latest = _latest(best.pickup_start, pickup, drive, close, new_latest)
             gain += new_latest - best.pickup_start
             drive, close, rush = visit.to_pickup, pickup.close, 0.0

@@ -121,6 +121,7 @@ ORDER = record(
 # A route is: where the vehicle is now, its stops, the depot. The schedule is what will happen if
 # the route stays as it is, so it holds from one auction to the next. The first visit starts now,
 # and ends when the vehicle may leave.
+# The fields that `lanes.gather_pair` reads must stay neighbours.
 VISIT = record(
     x="f8",
     y="f8",
@@ -134,9 +135,9 @@ VISIT = record(
     service="f8",
     due="f8",
     haste="f8",
-    drive="f8",  # From the visit before.
     start="f8",
     end="f8",
+    drive="f8",  # From the visit before.
     to_go="f8",  # From its start to the depot, without any wait.
     tolerated="f8",  # The latest rush (see `insertion`) that makes this visit no later than it is.
     pressure="f8",  # What each millisecond of delay costs at once, here and up to the next wait.
@@ -164,6 +165,7 @@ VEHICLE = record(
     last_win="f8",
     reconsider_at="f8",
     bid="f8",
+    direct="f8",  # Its drive from the pickup to the delivery of the order on offer.
     favourite="i8",  # The position with the lowest `bound`.
     pickup_at="i8",  # Where its last bid that priced an insertion put the two stops.
     delivery_at="i8",
