@@ -4,6 +4,7 @@ import random
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from itertools import zip_longest
 from typing import Any, NamedTuple
 
 from deap import gp, tools
@@ -11,7 +12,7 @@ from deap import gp, tools
 from gphh.evolve.individual import joined, size_of, split
 from gphh.evolve.settings import SearchSettings
 from gphh.evolve.space import SearchSpace
-from gphh.evolve.variation import RANDOM, TreeBreeder
+from gphh.evolve.variation import RANDOM, Spread, TreeBreeder
 
 _RANDOM_IN_USE = threading.Lock()
 _TRIES_FOR_A_NEW_TREE = 100
@@ -28,9 +29,13 @@ class _Ranked(NamedTuple):
 class Breeder:
     """Makes genomes. What it makes depends only on the settings' seed and the turn."""
 
-    def __init__(self, settings: SearchSettings, space: SearchSpace) -> None:
+    def __init__(
+        self, settings: SearchSettings, space: SearchSpace, spreads: Sequence[Spread | None] = ()
+    ) -> None:
         self._settings, self._initial = settings, space.initial
-        self._trees = [TreeBreeder(settings, terminals) for terminals in space.terminals]
+        self._trees = [
+            TreeBreeder(settings, *each) for each in zip_longest(space.terminals, spreads)
+        ]
         self._numbers = list(space.signature.numbers.values())
 
     def first_generation(self, surplus: int = 1) -> list[str]:

@@ -164,8 +164,9 @@ def _breed(
     task: tuple[SearchSettings, SearchSpace, int, Population | None, _Screen | None],
 ) -> Brood:
     settings, space, number, parents, screen = task
-    breeder, signature = Breeder(settings, space), space.signature
+    signature = space.signature
     phenotypes = screen and Phenotypes(signature, *screen, settings.surrogate.decisions)
+    breeder = Breeder(settings, space, phenotypes.spreads() if phenotypes else ())
     surplus = settings.surrogate.surplus if phenotypes and phenotypes.count else 1
     if parents is None:
         genomes, kept = breeder.first_generation(surplus), len(space.initial)

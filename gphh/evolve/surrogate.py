@@ -14,7 +14,9 @@ from numpy.typing import NDArray
 from gphh.evolve.domain import Recorder
 from gphh.evolve.individual import Candidate, size_of
 from gphh.evolve.signature import Signature
-from gphh.trees.compiler import Program
+from gphh.evolve.variation import Spread
+from gphh.trees.compiler import Program, compile_tree
+from gphh.trees.expression import Tree
 
 _NEIGHBOURS = 3
 _DISTRUST = 2.0  # The share of the ranks by which a child is put back if all its choices are new.
@@ -33,9 +35,14 @@ class Phenotypes:
             for name, decisions in recorder(source).items():
                 found[name] += (each for each in decisions if each.size)
         self._situations = [
-            _Situations(_spread(each, count)) if each else None for each in found.values()
+            _Situations(_evenly(each, count), signature.trees[name]) if each else None
+            for name, each in found.items()
         ]
         self.count = sum(len(each.sizes) for each in self._situations if each)
+
+    def spreads(self) -> list[Spread | None]:
+        """For each tree."""
+        return [each and each.spread for each in self._situations]
 
     def choices(self, candidate: Candidate) -> Choices:
         pairs = zip(self._situations, candidate.programs, strict=True)
@@ -91,7 +98,8 @@ def _expected_ranks(
 
 
 class _Situations:
-    def __init__(self, decisions: Sequence[NDArray[np.float64]]) -> None:
+    def __init__(self, decisions: Sequence[NDArray[np.float64]], names: list[str]) -> None:
+        self._names, self._spreads = tuple(names), dict[str, float]()
         self.sizes = np.array([each.shape[1] for each in decisions])
         self._terminals = np.ascontiguousarray(np.concatenate(decisions, axis=1))
         self._firsts = np.cumsum(self.sizes) - self.sizes
@@ -100,11 +108,8 @@ class _Situations:
 
     def choices(self, program: Program) -> Choices:
         """The first of the lowest options or, where there is just one, whether it is above 0."""
-        from gphh.trees.compiled import compiled_tree, tree_values  # Only workers need Numba.
-
         if program not in self._known:
-            values = np.empty(len(self._places))
-            tree_values(compiled_tree(program), self._terminals, values)
+            values = self._values(program)
             is_positive, values = values[self._firsts] > 0, np.fmin(values, np.inf)
             is_lowest = values == np.repeat(np.minimum.reduceat(values, self._firsts), self.sizes)
             chosen = np.minimum.reduceat(
@@ -113,8 +118,25 @@ class _Situations:
             self._known[program] = np.where(self.sizes == 1, is_positive, chosen)
         return self._known[program]
 
+    def spread(self, nodes: str) -> float:
+        """The median range of a tree's finite values in a decision; 1 if they never differ."""
+        if nodes not in self._spreads:
+            values = self._values(compile_tree(Tree(tuple(nodes.split()), self._names)))
+            values[~(np.abs(values) < 1e100)] = np.nan
+            ranges = np.fmax.reduceat(values, self._firsts) - np.fmin.reduceat(values, self._firsts)
+            ranges = ranges[ranges > 1e-100]
+            self._spreads[nodes] = float(np.median(ranges)) if ranges.size else 1.0
+        return self._spreads[nodes]
 
-def _spread(decisions: list[NDArray[np.float64]], count: int) -> list[NDArray[np.float64]]:
+    def _values(self, program: Program) -> NDArray[np.float64]:
+        from gphh.trees.compiled import compiled_tree, tree_values  # Only workers need Numba.
+
+        values = np.empty(len(self._places))
+        tree_values(compiled_tree(program), self._terminals, values)
+        return values
+
+
+def _evenly(decisions: list[NDArray[np.float64]], count: int) -> list[NDArray[np.float64]]:
     """At most so many, taken evenly."""
     count = min(count, len(decisions))
     return [decisions[index * len(decisions) // count] for index in range(count)]

@@ -1,7 +1,7 @@
 """Grow, cross and mutate single trees with DEAP."""
 
 import random
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from deap import gp
@@ -10,8 +10,15 @@ from gphh.evolve.settings import SearchSettings
 from gphh.trees.primitives import FUNCTIONS, is_constant, leaf
 
 RANDOM = random.Random()  # Breeding seeds it, and lends it to DEAP.
+_TERM_DEPTH = 2
+_TERM_SHARES = (-1.5, 0.0)  # Powers of ten: how much a new term may vary, beside the whole tree.
 _REAL = "#"  # Stands for a constant that is yet to be drawn.
 _REAL_SHARE = 0.25  # Of all leaves.
+
+
+# How much a tree's value usually differs between the options of a decision. With that, a new term
+# gets a weight that suits it, whatever its unit.
+Spread = Callable[[str], float]
 
 
 class _Nodes(dict[str, Any]):
@@ -28,7 +35,10 @@ class _Nodes(dict[str, Any]):
 class TreeBreeder:
     """Takes and gives the nodes of one tree, in prefix order and joined by spaces."""
 
-    def __init__(self, settings: SearchSettings, terminals: Sequence[str]) -> None:
+    def __init__(
+        self, settings: SearchSettings, terminals: Sequence[str], spread: Spread | None
+    ) -> None:
+        self._spread = spread
         self._settings, self._nodes = settings.breeding, _Nodes()
         self._has_reals = settings.primitives.real_constants
         leaves = list(
@@ -77,7 +87,13 @@ class TreeBreeder:
             each.name for each in self._primitives.primitives[object]
         }:
             return parent
-        term = [times, self._random_constant(), *self._grow(1, 2)]
+        if self._spread is None:
+            term = [times, self._random_constant(), *self._grow(1, 2)]
+        else:
+            branch = self._grow(1, _TERM_DEPTH)
+            weight = self._spread(_text(parent)) / self._spread(_text(branch))
+            weight *= RANDOM.choice((-1, 1)) * 10 ** RANDOM.uniform(*_TERM_SHARES)
+            term = [times, self._constant(weight), *branch]
         return self._graft(parent, slice(0, len(parent)), [plus, *parent, *term])
 
     def _choose_subtree(self, tree: Any) -> Any:

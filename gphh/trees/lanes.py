@@ -207,13 +207,16 @@ def gather_pair(_typing: Any, records: Any, first: Any, fields: Any, width: Any)
         while len(rows) > 2:
             whole = list(range(2 * rows[0].type.count))
             rows = [
-                _shuffled(builder, *pair, whole) for pair in zip(rows[::2], rows[1::2], strict=True)
+                _shuffled(builder, a, b, whole) for a, b in zip(rows[::2], rows[1::2], strict=True)
             ]
         order = [lane - lane % 2 + count * (lane % 2) for lane in range(count)]
         return context.make_tuple(
             builder,
             kind,
-            [_shuffled(builder, *rows, [each + field for each in order]) for field in (0, 1)],
+            [
+                _shuffled(builder, rows[0], rows[1], [each + field for each in order])
+                for field in (0, 1)
+            ],
         )
 
     return kind(records, first, fields, width), generate

@@ -217,7 +217,7 @@ def _price_deliveries(
     start = lanes.greater(ready + lanes.ceil(approach), delivery.open)
     rush = start + delivery.service + lanes.ceil(onward) + to_go
     drive = opening.detour + approach + onward - leg
-    if depot - first > POSITIONS:
+    if depot - first > 2 * POSITIONS:
         late = lanes.greater(start + (delivery.service - delivery.due), 0.0)
         felt = lanes.greater(lanes.gather(route, block, "start", POSITIONS) + to_go, opening.rush)
         bounds = lanes.gather(route, block, "pressure", POSITIONS) * lanes.greater(rush - felt, 0.0)
