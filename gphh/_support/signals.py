@@ -7,6 +7,10 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
+from gphh._support.jit import inlined
+
+_NANOSECONDS = 20_000_000  # Between two checks.
+
 
 def _check_signals(_typing: Any) -> Any:
     """Run Python's handlers for the signals that have come, and raise whatever they raise.
@@ -29,3 +33,10 @@ def _check_signals(_typing: Any) -> Any:
 
 
 check_signals: Any = intrinsic(_check_signals)
+
+
+@inlined
+def heed_signals(turn: int, work: int) -> None:
+    """For each turn of a loop whose turns take about `work` nanoseconds."""
+    if (turn + 1) % (1 + _NANOSECONDS // (1 + work)) == 0:
+        check_signals()

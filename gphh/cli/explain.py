@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -52,7 +53,12 @@ def explain(
     else:
         print(f"{found.formula}\n\nMean cost: {found.cost:.3f}\n")
     rows = [
-        (" in ".join([terminal, *tree]), f"{stand_in:g}", cost, f"{rise:+.1%}")
+        (
+            " in ".join([terminal, *tree]),
+            f"{stand_in:g}",
+            cost,
+            f"{rise:+.1%}" if math.isfinite(rise) else "cut short" if cost == math.inf else "-",
+        )
         for terminal, stand_in, cost, rise, *tree in found.terminals.itertuples(index=False)
     ]
     print_table(("without", "in its place", "cost" + " per order" * factory.is_fleet, "rise"), rows)

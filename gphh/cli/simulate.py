@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -21,6 +22,8 @@ from gphh.cli.terminal import print_table, say
 
 if TYPE_CHECKING:
     from gphh import Compute, Conditions
+
+_SECONDS_BETWEEN_LINES = 5.0
 
 
 @with_compute
@@ -52,7 +55,15 @@ def simulate(
         _simulate_instances(policy, chosen, conditions, compute, read_policies, csv)
         return
     policies, days = read_policies([policy]), load_scenarios(chosen or [])
-    results = evaluate_all(policies, days, conditions, compute)
+    began = time.monotonic()
+
+    def report(done: int, total: int) -> None:
+        nonlocal began
+        if done < total and time.monotonic() - began > _SECONDS_BETWEEN_LINES:
+            began = time.monotonic()
+            say(f"{done:,}/{total:,} simulations")
+
+    results = evaluate_all(policies, days, conditions, compute, report)
     rows = [[getattr(result, column) for column in COLUMNS] for result in results]
     if csv is None:
         print_table(COLUMNS, rows, text=2)

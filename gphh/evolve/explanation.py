@@ -54,6 +54,8 @@ def explained(
     table = pd.DataFrame(changes, columns=["terminal", "stand_in", "tree"]).assign(cost=costs)
     table = table.sort_values("cost", kind="stable").drop_duplicates(["terminal", "tree"])[::-1]
     table = table.assign(rise=math.copysign(1, cost) * (table["cost"] / cost - 1))
+    if not math.isfinite(cost):  # A simulation that was cut short is no yardstick.
+        table["rise"] = math.nan
     columns = ["terminal", "stand_in", "cost", "rise", *["tree"] * (len(simple.trees) > 1)]
     return Explanation(
         formula=export_trees(simple.trees, simple.numbers, "infix").rstrip(),

@@ -42,7 +42,7 @@ class Phenotypes:
 
     def spreads(self) -> list[Spread | None]:
         """For each tree."""
-        return [each and each.spread for each in self._situations]
+        return [each.spread if each else None for each in self._situations]
 
     def choices(self, candidate: Candidate) -> Choices:
         pairs = zip(self._situations, candidate.programs, strict=True)

@@ -10,8 +10,9 @@ from gphh.evolve.settings import SearchSettings
 from gphh.trees.primitives import FUNCTIONS, is_constant, leaf
 
 RANDOM = random.Random()  # Breeding seeds it, and lends it to DEAP.
+_AT_THE_ROOT = 0.5  # The other new terms are added to a branch.
 _TERM_DEPTH = 2
-_TERM_SHARES = (-1.5, 0.0)  # Powers of ten: how much a new term may vary, beside the whole tree.
+_TERM_SHARES = (-1.5, 0.0)  # Powers of ten: how much a new term may vary, beside what it joins.
 _REAL = "#"  # Stands for a constant that is yet to be drawn.
 _REAL_SHARE = 0.25  # Of all leaves.
 
@@ -87,14 +88,16 @@ class TreeBreeder:
             each.name for each in self._primitives.primitives[object]
         }:
             return parent
+        place = slice(0, len(parent))
         if self._spread is None:
             term = [times, self._random_constant(), *self._grow(1, 2)]
         else:
+            place = place if RANDOM.random() < _AT_THE_ROOT else self._choose_subtree(parent)
             branch = self._grow(1, _TERM_DEPTH)
-            weight = self._spread(_text(parent)) / self._spread(_text(branch))
+            weight = self._spread(_text(parent[place])) / self._spread(_text(branch))
             weight *= RANDOM.choice((-1, 1)) * 10 ** RANDOM.uniform(*_TERM_SHARES)
             term = [times, self._constant(weight), *branch]
-        return self._graft(parent, slice(0, len(parent)), [plus, *parent, *term])
+        return self._graft(parent, place, [plus, *parent[place], *term])
 
     def _choose_subtree(self, tree: Any) -> Any:
         wants_function = len(tree) > 1 and RANDOM.random() < self._settings.function_bias

@@ -16,6 +16,7 @@ from gphh.analysis.journal import Journal, key
 from gphh.compute import Compute
 from gphh.fleet.conditions import Conditions
 from gphh.fleet.evaluation import Job, ScenarioLike, load_scenarios, run_jobs
+from gphh.fleet.overload import warn_of_budgets, warn_of_overload
 from gphh.fleet.policy import Policy
 from gphh.fleet.result import COLUMNS, TERMS, BidTimes, Result
 
@@ -32,11 +33,13 @@ def compare(
 ) -> Report:
     contenders = with_distinct_names(policies, "policy")
     days = with_distinct_names(load_scenarios(scenarios), "scenario")
+    warn_of_overload(days)
     with report_folder(folder, Result) as journal:
         policy_keys = [key(replace(each, name="", group=None)) for each in contenders]
         day_keys = [key(json_format.encode(day), conditions, fingerprint()) for day in days]
         keys = [[key(policy, day) for policy in policy_keys] for day in day_keys]
         _complete(journal, contenders, days, keys, conditions, compute, on_progress)
+        warn_of_budgets([journal.results[name] for row in keys for name in row])
         rows = [
             vars(journal.results[keys[row][column]])
             | {"policy": policy.name, "scenario": day.name, "group": policy.group or policy.name}

@@ -5,15 +5,15 @@ from gphh.fleet.conditions import Conditions
 from gphh.fleet.policy import Policy
 from gphh.fleet.rules import Rules
 
-_SECONDS_A_BID = 5e-7
+_SECONDS_A_BID = 4e-7
 _SECONDS_A_STEP = 2e-5
 _PYTHON_FACTOR = 20
 
 
 def simulation_seconds(orders: float, vehicles: float, rules: Rules) -> float:
     """In the fast simulator."""
-    offers = (15 + 10 * rules.exchanges) / rules.offer_every if rules.offer_every else 0.0
-    extra = offers + 2.0 * (rules.reauctions == "paper") + 0.5 * rules.route_search
+    offers = (5 + 4 * rules.exchanges) / rules.offer_every if rules.offer_every else 0.0
+    extra = offers + 1.0 * (rules.reauctions == "paper") + 0.5 * rules.route_search
     return _SECONDS_A_BID * orders * vehicles * (1 + extra)
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from dataset_gen import Scenario, read_scenarios
@@ -13,6 +13,7 @@ from gphh.compute.batching import batches
 from gphh.compute.workers import open_workers
 from gphh.fleet.conditions import Conditions
 from gphh.fleet.effort import policy_seconds
+from gphh.fleet.overload import warn_of_budgets, warn_of_overload
 from gphh.fleet.policy import Policy
 from gphh.fleet.result import Result
 from gphh.fleet.simulation import needs_driver, simulate_all, warm_up, warm_up_driver
@@ -35,10 +36,16 @@ def evaluate_all(
     scenarios: Sequence[Scenario],
     conditions: Conditions,
     compute: Compute | None,
+    on_progress: Callable[[int, int], None] | None = None,
 ) -> list[Result]:
-    """The results, policy by policy."""
-    jobs = [Job(scenario, policies) for scenario in scenarios]
-    results = [result for batch in run_jobs(jobs, conditions, compute) for result in batch]
+    """The results, policy by policy. `on_progress` is told how many are done, and of how many."""
+    warn_of_overload(scenarios)
+    results: list[Result] = []
+    for batch in run_jobs([Job(scenario, policies) for scenario in scenarios], conditions, compute):
+        results += batch
+        if on_progress:
+            on_progress(len(results), len(policies) * len(scenarios))
+    warn_of_budgets(results)
     return [result for first in range(len(policies)) for result in results[first :: len(policies)]]
 
 
@@ -62,7 +69,8 @@ def run_jobs(
         return
     driven = any(needs_driver(each, conditions) for job in jobs for each in job.policies)
     prepare = warm_up_driver if driven else warm_up
-    with open_workers(compute, seconds=sum(map(sum, seconds)), warm_up=prepare) as pool:
+    shareable = sum(map(sum, seconds)) - max(max(row, default=0) for row in seconds)
+    with open_workers(compute, seconds=shareable, warm_up=prepare) as pool:
         tasks = [
             ([Job(jobs[row].scenario, jobs[row].policies[a:b]) for row, a, b in spans], conditions)
             for spans in batches(seconds, pool.slots)

@@ -22,6 +22,7 @@ from gphh.fleet.builtin import INSERTION, builtin_policy
 from gphh.fleet.champion_file import champion_text
 from gphh.fleet.effort import simulation_seconds
 from gphh.fleet.heuristic import BID, BUILT_IN, Heuristic, as_heuristic
+from gphh.fleet.overload import warn_of_overload
 from gphh.fleet.own_terminals import OwnTerminal
 from gphh.fleet.policy import Policy
 from gphh.fleet.result import TERMS
@@ -150,6 +151,7 @@ class FleetDomain(Domain):
             _LOG.info("Days: %d for training, %d for validation and %d for the test.", *counts)
             if warning := caveat(self.settings.days):
                 _LOG.warning("%s", warning)
+            warn_of_overload(day for days in self.days.days.values() for day in days)
 
     def reopen(self, folder: Path, stored: Description) -> None:
         if self.settings.days.path:

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gphh._support.jit import compiled
+from gphh._support.signals import heed_signals
 from gphh.problems.harvest import kernel
 from gphh.problems.harvest.kernel import fits
 from gphh.problems.harvest.layout import Floats, Integers, Layout, typical_volume
@@ -75,6 +76,7 @@ def _stage(
         errors[schedule[stand]] += layout.volumes[stand, schedule[stand]]
         cut_area += layout.areas[stand] * (schedule[stand] > 0)
     for step, chance in enumerate(chances):
+        heed_signals(step, 1000)
         size = _propose(layout, schedule, trial, chance, moved, opening)
         area = cut_area + _change(layout, schedule, trial, moved, size, errors, after)
         cost, rise = _judge(errors, after, walk.centres, curvature)

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gphh._support.jit import compiled
+from gphh._support.signals import heed_signals
 
 Floats = NDArray[np.float64]
 Places = NDArray[np.complex128]
@@ -23,6 +24,7 @@ def list_profits(start: complex, packages: Places, lists: NDArray[np.bool_]) -> 
     """Of each list of decisions, which has one for each package."""
     profits = np.zeros(len(lists))
     for index in range(len(lists)):
+        heed_signals(index, 5 * len(packages))
         truck = start
         for step, package in enumerate(packages):
             if lists[index, step]:
@@ -38,6 +40,7 @@ def threshold_profits(
     """Of each threshold (a row) in each scenario (a column, and a row of `packages`)."""
     profits = np.empty((len(ascending), len(packages)))
     for scenario in range(len(packages)):
+        heed_signals(scenario, len(ascending) * packages.shape[1])
         # A higher threshold changes nothing until it refuses a package that was fetched.
         profit, holds_up_to = 0.0, -math.inf
         for index, threshold in enumerate(ascending):

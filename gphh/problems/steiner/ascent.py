@@ -6,6 +6,7 @@
 import numpy as np
 
 from gphh._support.jit import lean, step
+from gphh._support.signals import heed_signals
 from gphh.methods.two_stage.problem import Flags, Floats
 from gphh.problems.steiner.graph import OUTSIDE, Integers, Records
 from gphh.problems.steiner.paths import grow, join, reach, uproot
@@ -29,6 +30,7 @@ def ascent_trees(
     """For each row of prices, the best tree from a few roots, or the first that meets a bound."""
     roots = _ROOTS if len(terminals) > _ROOTS else len(terminals)
     for row in range(len(prices)):
+        heed_signals(row, 1000 * len(arcs))
         price, best = prices[row], np.inf
         for attempt in range(roots):
             root = terminals[attempt * len(terminals) // roots]

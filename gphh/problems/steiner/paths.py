@@ -3,6 +3,7 @@
 import numpy as np
 
 from gphh._support.jit import lean, step
+from gphh._support.signals import heed_signals
 from gphh.methods.two_stage.problem import Flags, Floats
 from gphh.problems.steiner.graph import OUTSIDE, ROOT, Integers, Records
 
@@ -13,6 +14,7 @@ def mst_trees(
 ) -> None:
     """The MST approximation for each row of prices, by Prim's algorithm on the terminals."""
     for row in range(len(prices)):
+        heed_signals(row, 100 * len(arcs))
         for arc in arcs:
             arc.length = prices[row, arc.edge]
         grow(nodes, arcs, terminals, line, terminals[0], False)

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gphh._support.jit import compiled
+from gphh._support.signals import heed_signals
 
 Floats = NDArray[np.float64]
 
@@ -103,6 +104,7 @@ def gains(
     for row, due in enumerate(dues):
         start = Shop(shop.time, shop.stock, 0.0, 0.0, 0.0, shop.coming, shop.ordered_at, due)
         for index in range(len(rules)):
+            heed_signals(row * len(rules) + index, 10 * customers.times.shape[1])
             end = trade(start, rules[index], customers, row, until, is_cyclic)
             result[index, row] = end.profit + worth * (end.stock + end.coming)
     return result
