@@ -93,9 +93,9 @@ def _days(scenarios: list[Path], follow: bool, fleet: Path | None) -> Iterator[S
 
 
 def _print_contest(contest: Contest) -> None:
-    print(
-        f"day {contest.day}, generation {contest.generation}: "
-        f"challenger {contest.challenger_cost:.3f}, champion {contest.champion_cost:.3f}, "
-        f"p = {contest.welch_p:.2g}: {'replaced' if contest.replaced else 'kept'}",
-        flush=True,
-    )
+    figures = "a simulation never ended"
+    if contest.welch_p is not None:
+        costs = f"challenger {contest.challenger_cost:.3f}, champion {contest.champion_cost:.3f}"
+        figures = f"{costs}, p = {contest.welch_p:.2g}"
+    verdict = "replaced" if contest.replaced else "kept"
+    print(f"day {contest.day}, generation {contest.generation}: {figures}: {verdict}", flush=True)

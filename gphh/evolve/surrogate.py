@@ -66,7 +66,8 @@ def promising(
 ) -> list[int]:
     """The children's indices, with the most promising first.
 
-    Last come those that behave like a parent, or like a sibling, and are no smaller.
+    Last come those that behave like a parent, or like a sibling, and are no smaller. They stay
+    as bred, or copies of the best would crowd all others out.
     """
     everyone = [*parents, *children]
     choices = np.array(list(map(phenotypes.choices, everyone)))
@@ -77,7 +78,7 @@ def promising(
     expected = np.zeros(len(children))
     if parents:
         expected = _expected_ranks(choices[len(parents) :], choices[: len(parents)], ranks)
-    order: list[int] = np.lexsort((expected, is_known)).tolist()
+    order: list[int] = np.lexsort((expected * ~is_known, is_known)).tolist()
     return order
 
 

@@ -36,7 +36,7 @@ ENDLESS = "central:999999999999"
 def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("signals")
     write_scenario(day := generate("50-20-1", 1), folder / "day.json")
-    write_scenario(replace(generate("50-20-100", 1), vehicles=10), folder / "crowded.json")
+    write_scenario(replace(generate("20-20-100", 1), vehicles=10), folder / "crowded.json")
     (folder / "deaf.py").write_text(DEAF)
     gphh.simulate("central:1", day)  # Compiles.
     return folder

@@ -47,7 +47,12 @@ class Line:
 
 def train(problem, folder, on_progress=None, **changes):
     with in_process():
-        return gphh.train(small(**changes), folder, problem=problem, on_progress=on_progress)
+        return gphh.train(
+            small(problem=problem if "initial" in changes else None, **changes),
+            folder,
+            problem=problem,
+            on_progress=on_progress,
+        )
 
 
 def stopped(problem, folder, after=2):

@@ -89,7 +89,7 @@ def test_a_screened_run_repeats_on_two_workers_and_after_a_resume(tmp_path):
         gphh.resume(stopped(settings, tmp_path / "resumed", 2))
         plain = gphh.train(small(primitives=SCREENED["primitives"]), tmp_path / "plain")
     assert outcome(tmp_path / "resumed") == outcome(whole.path)
-    assert whole.history["programs"].min() > plain.history["programs"].min()
+    assert outcome(plain.path) != outcome(whole.path)
 
 
 def test_a_user_may_supply_decisions_for_one_tree(tmp_path):

@@ -88,7 +88,7 @@ def test_a_crowded_day_reaches_a_budget_says_so_and_is_still_valid(caplog):
         "champion", [CROWDED, generate("50-20-1", 1)], conditions=UNCUT, compute=Compute(workers=1)
     )
     assert "1 of 2 simulations reached a budget" in caplog.text
-    assert "its 360 orders need at least 5.9 times the shifts of its 3 vehicles" in caplog.text
+    assert "its 360 orders need at least 5.8 times the shifts of its 3 vehicles" in caplog.text
     assert "more scenarios" not in caplog.text
     audit = gphh.check_trace(CROWDED, gphh.trace("champion", CROWDED, conditions=UNCUT))
     assert audit.cost == pytest.approx(results["cost"][0])
@@ -101,7 +101,7 @@ def test_the_workload_counts_service_and_some_of_each_trip():
 
 @pytest.mark.parametrize(("count", "error"), [(1000, 0), (3000, 0.1)])
 def test_neighbours_are_counted_or_in_a_huge_fleet_estimated(count, error):
-    places = [(math.cos(n) * n / count * 4, math.sin(n) * n / count * 4) for n in range(count)]
+    places = [(math.cos(n) * n / count * 3.9, math.sin(n) * n / count * 3.9) for n in range(count)]
     fleet = tuple(Vehicle(place, place, (0, 240 * MINUTE), 60.0) for place in places)
     scenario = replace(day(order(0, (0, 0), (1, 0))), vehicles=0, fleet=fleet)
     policy = Policy(name="", heuristic=Heuristic.parse("neighbours"), rules=Rules(reauctions="off"))

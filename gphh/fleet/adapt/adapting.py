@@ -16,7 +16,7 @@ from gphh._support.errors import InputError
 from gphh._support.locking import locked
 from gphh.compute import Compute, Pool
 from gphh.compute.workers import open_workers
-from gphh.evolve.scores import Floats
+from gphh.evolve.scores import CUT, Floats
 from gphh.fleet.adapt.forecast import (
     Forecast,
     first_population,
@@ -179,12 +179,17 @@ class _Fleet:
         held = []
         if outcome := state.challenge:
             best = state.population[int(state.fitness.argmax())]
+            # A run that passes orders on for ever is stopped, and scores far above any cost.
+            limit = CUT / self._settings.confirmation / 2
+            costs = [
+                -each if -each < limit else None for each in (outcome.incumbent, outcome.challenger)
+            ]
             contest = Contest(
                 day=len(self._progress.seen),
                 generation=state.generation,
-                champion_cost=-outcome.incumbent,
-                challenger_cost=-outcome.challenger,
-                welch_p=outcome.p,
+                champion_cost=costs[0],
+                challenger_cost=costs[1],
+                welch_p=None if None in costs else outcome.p,
                 replaced=outcome.won,
                 champion=str(self._champion.heuristic),
                 challenger=str(heuristic_from(best)),

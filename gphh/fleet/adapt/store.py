@@ -18,7 +18,7 @@ from gphh._support.stored import (
 from gphh._support.validation import Model, validate
 
 _KIND = "adaptation"
-_VERSION = 1
+_VERSION = 2  # In version 1 no cost is None.
 
 
 class Contest(Model):
@@ -27,9 +27,10 @@ class Contest(Model):
     Attributes:
         day: How many days had been learned.
         generation: The one that bred the challenger.
-        champion_cost: The mean cost per order on the scenarios that decided.
+        champion_cost: The mean cost per order on the scenarios that decided; None if one of
+            those simulations never ended.
         challenger_cost: Likewise.
-        welch_p: Two-sided.
+        welch_p: Two-sided; None if a cost is.
         replaced: Whether the challenger became the champion.
         champion: The heuristic that was challenged.
         challenger: The heuristic.
@@ -37,9 +38,9 @@ class Contest(Model):
 
     day: int
     generation: int
-    champion_cost: float
-    challenger_cost: float
-    welch_p: float
+    champion_cost: float | None
+    challenger_cost: float | None
+    welch_p: float | None
     replaced: bool
     champion: str
     challenger: str

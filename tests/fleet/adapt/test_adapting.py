@@ -12,6 +12,7 @@ from dataset_gen import DayModel, generate, read_scenario
 from gphh import Compute, InputError, Rules, load_policy, save_policy, simulate
 from gphh._support.locking import locked
 from gphh.compute.pool import InlinePool
+from gphh.evolve.scores import CUT
 from gphh.fleet.adapt import adapting
 from gphh.fleet.adapt.adapting import adapt_champion
 from gphh.fleet.adapt.forecast import Forecast, first_population, next_population
@@ -169,7 +170,7 @@ def test_bad_input_is_refused(tmp_path, options, message):
 @pytest.mark.parametrize(
     ("name", "change", "message"),
     [
-        ("state.json", {"version": 2}, "upgrade gphh$"),
+        ("state.json", {"version": 3}, "upgrade gphh$"),
         ("state.json", {"state": {"population": ["+"]}}, "checksum; restore it"),
         ("day-*", {"vehicles": 4}, "not the day that was learned; restore it"),
     ],
@@ -209,3 +210,15 @@ def test_the_least_population_can_be_bred(tmp_path):
 def test_a_table_of_settings_is_completed_from_the_defaults():
     breeding = AdaptSettings(breeding={"elites": 1}).breeding
     assert breeding == AdaptSettings().breeding.model_copy(update={"elites": 1})
+
+
+def test_no_cost_or_p_value_comes_from_a_simulation_that_never_ended(tmp_path):
+    evaluate = Forecast.evaluate
+
+    def endless_champion(self, genomes, seeds):
+        return evaluate(self, genomes, seeds) - np.array([[0], [CUT]])
+
+    with mock.patch.object(Forecast, "evaluate", endless_champion):
+        first = adapt(tmp_path, DAYS[:1]).contests[0]
+    assert (first.champion_cost, first.welch_p, first.replaced) == (None, None, True)
+    assert 0 < first.challenger_cost < 100
