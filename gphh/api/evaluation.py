@@ -11,7 +11,7 @@ from dataset_gen.model.limits import whole
 from gphh._support.errors import InputError
 from gphh.api.problems import Factory, ProblemLike
 from gphh.compute import Compute
-from gphh.evolve.contenders import Contender, IndividualLike, contenders
+from gphh.evolve.contenders import Contender, IndividualLike, contender, contenders
 from gphh.evolve.user_domain import UserDomain
 from gphh.fleet.conditions import DEFAULT, Conditions
 from gphh.fleet.evaluation import ScenarioLike, evaluate_all, load_scenarios
@@ -121,10 +121,7 @@ def explain(
 
         count = _INSTANCES_TO_EXPLAIN if scenarios is None else scenarios
         domain = _domain(factory, count, DEFAULT, options)
-        found, *others = _contenders(policy, domain)
-        if others:
-            raise InputError(f"{policy}: holds {len(others) + 1} policies, where one is needed")
-        return evaluation.explain(found.individual, domain, compute)
+        return evaluation.explain(contender(policy, domain.declared).individual, domain, compute)
     from gphh.fleet import explanation
 
     whole_policy = load_policy(_listed(policy)[0], factory.terminals(options))

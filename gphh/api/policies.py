@@ -11,7 +11,9 @@ from gphh.evolve.champion_file import (
     holds_champion,
     read_champion_file,
 )
+from gphh.evolve.contenders import contender
 from gphh.evolve.individual import Individual
+from gphh.evolve.problem import declaration_of
 from gphh.fleet import policy_files
 from gphh.fleet.builtin import builtin_policy
 from gphh.fleet.heuristic import BID, Heuristic
@@ -43,29 +45,34 @@ def load_policy(policy: PolicyLike, *, problem: ProblemLike = None) -> Policy:
     return policy_files.load_policy(policy, Factory(problem).terminals())
 
 
-def export(heuristic: Tree | Individual | PolicyLike, format: str = "lisp") -> str:
+def export(
+    heuristic: Tree | Individual | PolicyLike, format: str = "lisp", *, problem: ProblemLike = None
+) -> str:
     """Trees as the text of a file.
 
     Args:
         heuristic: A tree, an individual, a policy of the fleet, or the champion file or run
             directory of any problem.
         format: `lisp`, `infix`, `python`, `dot` or `svg`.
+        problem: Needed only for a formula or a name of another problem, or with your own terminals.
 
     Raises:
         InputError: For another format, or a policy that has no tree.
     """
-    individual = _individual(heuristic)
+    individual = _individual(heuristic, Factory(problem))
     return export_trees(individual.trees, individual.numbers, format)
 
 
-def _individual(given: Tree | Individual | PolicyLike) -> Individual:
+def _individual(given: Tree | Individual | PolicyLike, factory: Factory) -> Individual:
     if isinstance(given, Individual):
         return given
     if isinstance(given, Tree):
         return Individual({BID if isinstance(given, Heuristic) else "tree": given})
     if isinstance(given, str | os.PathLike) and (stored := _of_another_problem(given)):
         return stored
-    return Individual({BID: heuristic_of(policy_files.load_policy(given))})
+    if not factory.is_fleet:
+        return contender(given, declaration_of(factory.problem({}), factory.name)).individual
+    return Individual({BID: heuristic_of(policy_files.load_policy(given, factory.terminals()))})
 
 
 def _of_another_problem(given: str | os.PathLike[str]) -> Individual | None:

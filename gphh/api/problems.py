@@ -19,6 +19,7 @@ from gphh.evolve.settings import SearchSettings
 from gphh.evolve.user_domain import UserDomain
 from gphh.fleet.own_terminals import OwnTerminal
 from gphh.fleet.problem import is_plain_fleet, own_terminals_of
+from gphh.fleet.rules import Rules
 from gphh.fleet.training import settings as fleet
 from gphh.fleet.training.domain import FleetDomain
 
@@ -75,6 +76,8 @@ class Factory:
         if not isinstance(self._given, type):
             changes["options"] = self._options_of(problem, options, source)
         defaults = dict(table_of(problem, "defaults", self.name))
+        if self.is_fleet and problem.rules != Rules():
+            defaults = merged({"rules": dict(problem.rules)}, defaults)
         self.stored_settings(defaults, f"{self.name}: defaults")
         return self.stored_settings(
             merged(merged(defaults, presets.get(preset or "", {})), changes), source

@@ -9,6 +9,7 @@ from typer import Option
 
 from gphh.cli.options import (
     OnePolicy,
+    ProblemName,
 )
 
 
@@ -18,12 +19,13 @@ def export(
         str, Option("--format", help="lisp, infix, python, dot or svg.")
     ] = "lisp",
     out: Annotated[Path | None, Option(metavar="FILE", help="[default: standard output]")] = None,
+    problem: ProblemName = None,
 ) -> None:
     """Write a champion's trees as Lisp, a formula, a Python module, a graph or a picture."""
     import gphh
     from dataset_gen.files import write_atomic
 
-    text = gphh.export(policy, file_format)
+    text = gphh.export(policy, file_format, problem=problem)
     if out is None:
         print(text, end="")
     else:

@@ -29,7 +29,7 @@ def train(
     problem: ProblemName = None,
     option: ProblemOptions = None,
     preset: Annotated[
-        str | None, Option(help="quick, standard, paper or best.  [default: standard]")
+        str | None, Option(help="quick, lean, standard, paper or best.  [default: standard]")
     ] = None,
     classes: Annotated[
         str | None, Option("--class", help="Such as 50-20-1, several with commas, or mixed.")

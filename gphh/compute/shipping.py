@@ -47,9 +47,13 @@ class Shipped:
         return hash(self._key)
 
     def open(self) -> Any:
-        """This process's copy."""
+        """This thread's copy, so that an object which keeps state between its calls is safe."""
+        return self._copy_for(threading.get_ident())
+
+    @lru_cache(maxsize=64)  # noqa: B019
+    def _copy_for(self, thread: int) -> Any:
         holder = _MADE_HERE.get(self._key, self)
-        return holder._local[0] if holder._local else self._unpickled()
+        return copy.deepcopy(holder._local[0] if holder._local else self._unpickled())
 
     @lru_cache(maxsize=32)  # noqa: B019  A worker keeps the latest, with what Numba compiled.
     def _unpickled(self) -> Any:

@@ -47,6 +47,12 @@ def contenders(given: object, problem: Declaration) -> list[Contender]:
     ]
 
 
+def contender(given: object, problem: Declaration) -> Contender:
+    if len(found := contenders(given, problem)) > 1:
+        raise InputError(f"{given}: holds {len(found)} policies, where one is needed")
+    return found[0]
+
+
 def _read(path: Path, problem: Declaration) -> Individual:
     text = typed_text(path)
     if not text.lstrip().startswith("{"):

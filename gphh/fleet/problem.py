@@ -23,14 +23,14 @@ if TYPE_CHECKING:
 class Fleet:
     """The pickup-and-delivery fleet, which is the problem wherever no other is named.
 
-    Derive a class from it to add terminals. One that also replaces `instance` or `cost` is trained
-    like any other problem, through those two methods and not by the fleet's settings.
+    Derive a class from it to add terminals. One that also replaces `instance`, `cost` or the
+    baseline is trained like any other problem, and not by the fleet's settings.
 
     Attributes:
         terminals: Your own, by name. Each is a function that Numba can compile, and whose
             parameters are named after built-in terminals, or are `now`, `vehicle`, `order`,
             `route` or `fleet`.
-        rules: Those under which `cost` simulates.
+        rules: Those under which it is trained, unless the settings give others.
     """
 
     terminals: Mapping[str, Callable[..., float]] = MappingProxyType({})
@@ -77,4 +77,7 @@ def _terminals_for_cost(fleet: Fleet) -> tuple[OwnTerminal, ...]:
 
 def is_plain_fleet(kind: type) -> bool:
     """Whether a class is the fleet but for terminals, so that the fleet's own domain trains it."""
-    return issubclass(kind, Fleet) and (kind.instance, kind.cost) == (Fleet.instance, Fleet.cost)
+    members = ("trees", "baseline", "parts", "instance", "cost")
+    return issubclass(kind, Fleet) and all(
+        getattr(kind, name) is getattr(Fleet, name) for name in members
+    )

@@ -5,6 +5,7 @@ import math
 import re
 import shutil
 import signal
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import ClassVar
 
@@ -14,6 +15,7 @@ import pytest
 
 import gphh
 from gphh import Compute, InputError
+from gphh.compute.shipping import Shipped
 from gphh.evolve.breeding import Breeder
 from gphh.evolve.path_pruning import prune_by_path
 from gphh.evolve.pruning import prune
@@ -348,3 +350,12 @@ def test_an_experiment_gives_the_runs_of_lone_training(run, tmp_path):
         gphh.resume_experiment(out)
     results = gphh.evaluate(out / "plain", 2, problem=Triage, compute=ALONE)
     assert results["policy"].unique().tolist() == ["plain/seed-1", "plain/seed-2"]
+
+
+def test_each_thread_has_its_own_copy_of_the_problem():
+    shipped = Shipped(problem := Triage(), "Triage")
+    with ThreadPoolExecutor() as threads:
+        other = threads.submit(shipped.open).result()
+    assert shipped.open() is shipped.open()
+    assert len({id(problem), id(other), id(shipped.open())}) == 3
+    assert gphh.export("baseline", problem=problem).startswith("admit = 0.0\n")

@@ -143,3 +143,9 @@ def test_a_function_that_raises_gives_its_line_and_the_scenario():
         gphh.simulate(bid, DAY)
     with pytest.raises(InputError, match="is a Python function"):
         gphh.export(gphh.load_policy(bid))
+
+
+def test_a_derived_fleets_rules_are_its_defaults():
+    hasty = type("Hasty", (gphh.Fleet,), {"rules": Rules(pickup_haste=0.5)})
+    settings = gphh.load_settings(problem=hasty, rules={"route_search": True})
+    assert settings.rules == Rules(pickup_haste=0.5, route_search=True)
