@@ -178,6 +178,12 @@ def _breed(
         return brood_of(genomes, signature)
     each, children = _compiled(genomes + parents.genomes, signature), genomes[kept:]
     elders = [each[genome] for genome in parents.genomes]
-    order = promising([each[genome] for genome in children], elders, parents.ranks, phenotypes)
+    order = promising(
+        [each[genome] for genome in children],
+        elders,
+        parents.ranks,
+        phenotypes,
+        settings.surrogate.distrust,
+    )
     chosen = [children[index] for index in order[: settings.population - kept]]
     return _brood(genomes[:kept] + chosen, each)

@@ -80,6 +80,7 @@ class Surrogate(Model):
 
     decisions: int = Field(default=0, ge=0, le=10_000)  # For each tree; 0 turns screening off.
     surplus: int = Field(default=3, ge=1, le=100)  # Children that are bred for each place.
+    distrust: float = Field(default=2.0, ge=0, le=100)  # Of a child that is unlike every parent.
 
 
 class SteadyState(Model):

@@ -19,7 +19,6 @@ from gphh.trees.compiler import Program, compile_tree
 from gphh.trees.expression import Tree
 
 _NEIGHBOURS = 3
-_DISTRUST = 2.0  # The share of the ranks by which a child is put back if all its choices are new.
 
 Choices = NDArray[np.intp]
 
@@ -63,6 +62,7 @@ def promising(
     parents: Sequence[Candidate],
     ranks: Sequence[int],
     phenotypes: Phenotypes,
+    distrust: float,
 ) -> list[int]:
     """The children's indices, with the most promising first.
 
@@ -77,13 +77,15 @@ def promising(
     is_known = ~np.isin(np.arange(len(parents), len(everyone)), list(first.values()))
     expected = np.zeros(len(children))
     if parents:
-        expected = _expected_ranks(choices[len(parents) :], choices[: len(parents)], ranks)
+        expected = _expected_ranks(
+            choices[len(parents) :], choices[: len(parents)], ranks, distrust
+        )
     order: list[int] = np.lexsort((expected * ~is_known, is_known)).tolist()
     return order
 
 
 def _expected_ranks(
-    children: Choices, parents: Choices, ranks: Sequence[int]
+    children: Choices, parents: Choices, ranks: Sequence[int], distrust: float
 ) -> NDArray[np.float64]:
     """From 0 for the best parent's to 1 for the worst's, and more for a child unlike all."""
     standing = np.searchsorted(np.sort(ranks), ranks) / len(ranks)
@@ -94,7 +96,7 @@ def _expected_ranks(
         nearest = np.argsort(distances, kind="stable")[:_NEIGHBOURS]
         weights = 1 / (1 + distances[nearest])
         expected[index] = sum(standing[nearest] * weights) / sum(weights)
-        expected[index] += _DISTRUST * distances[nearest[0]] / len(child)
+        expected[index] += distrust * distances[nearest[0]] / len(child)
     return expected
 
 

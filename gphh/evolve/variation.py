@@ -11,7 +11,6 @@ from gphh.trees.primitives import FUNCTIONS, is_constant, leaf
 
 RANDOM = random.Random()  # Breeding seeds it, and lends it to DEAP.
 _AT_THE_ROOT = 0.5  # The other new terms are added to a branch.
-_TERM_DEPTH = 2
 _TERM_SHARES = (-1.5, 0.0)  # Powers of ten: how much a new term may vary, beside what it joins.
 _REAL = "#"  # Stands for a constant that is yet to be drawn.
 _REAL_SHARE = 0.25  # Of all leaves.
@@ -93,7 +92,7 @@ class TreeBreeder:
             term = [times, self._random_constant(), *self._grow(1, 2)]
         else:
             place = place if RANDOM.random() < _AT_THE_ROOT else self._choose_subtree(parent)
-            branch = self._grow(1, _TERM_DEPTH)
+            branch = self._grow(1, self._settings.mutation_depth)
             weight = self._spread(_text(parent[place])) / self._spread(_text(branch))
             weight *= RANDOM.choice((-1, 1)) * 10 ** RANDOM.uniform(*_TERM_SHARES)
             term = [times, self._constant(weight), *branch]

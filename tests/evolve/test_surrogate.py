@@ -45,16 +45,19 @@ def test_children_near_a_good_parent_come_first_and_known_ones_last():
     children = candidates(
         "(x 2 a)", "(+ b (x 0.1 a))", "(+ a (x 0.1 b))", "(+ (x 10 a) (neg (neg b)))"
     )
-    assert promising(children, candidates(*"aaabbb"), [0, 0, 0, 1, 1, 1], phenotypes())[:2] == [
-        2,
-        1,
-    ]
+    order = promising(children, candidates(*"aaabbb"), [0, 0, 0, 1, 1, 1], phenotypes(), 2.0)
+    assert order[:2] == [2, 1]
 
 
 def test_a_smaller_twin_of_a_parent_is_worth_a_place():
-    assert promising(
-        candidates("(x 3 (x 2 a))", "a"), candidates("(x 2 a)"), [0], phenotypes()
-    ) == [1, 0]
+    children = candidates("(x 3 (x 2 a))", "a")
+    assert promising(children, candidates("(x 2 a)"), [0], phenotypes(), 2.0) == [1, 0]
+
+
+def test_distrust_puts_back_the_child_that_is_unlike_its_parent():
+    children, parents = candidates("b", "(+ a (x 0.1 b))"), candidates("a")
+    assert promising(children, parents, [0], phenotypes(), 0.0) == [0, 1]
+    assert promising(children, parents, [0], phenotypes(), 2.0) == [1, 0]
 
 
 def test_a_new_term_is_weighed_by_its_spread():

@@ -60,11 +60,39 @@ class JobShop:
         "spt": "pt",
         "fifo": "(neg tiq)",
         "2pt+winq+npt": baseline,
-        # The rule that Hildebrandt, Heger and Scholz-Reiter (2010) evolved with ten replications.
-        "hildebrandt": """(x pt (+ (x (- npt (/ npt pt)) winq)
-            (+ (x (max pt (- nor tiq)) (+ (max (- pt npt) (/ pt (+ tis pt))) 1)) 1)))""",
+        # The rule that Hildebrandt, Heger and Scholz-Reiter (2010) evolved with two replications,
+        # negated so that the lowest goes first, and without a branch that is never taken.
+        "hildebrandt": """(- (+ (x npt (+ (/ winq tis) winq)) (max npt (x (x 2 pt) (+ (x 2 pt) 1))))
+            (max winq (+ (/ (x (x npt (+ winq pt)) (+ (+ winq (max pt winq)) 1)) (x pt (+ wkr pt)))
+                (if4 winq pt (+ (x npt (+ winq (x 2 pt))) (+ wkr pt))
+                    (max tis (+ winq (if4 tis winq (- 1 winq) (+ tis pt))))))))""",
     }
-    defaults: ClassVar[dict[str, Any]] = {}
+    # A run is long and says much, so many trees meet few runs. Its noise hides small changes, so
+    # screening hardly distrusts large ones.
+    defaults: ClassVar = {
+        "population": 600,
+        "generations": 90,
+        "scenarios": 4,
+        "final_factor": 10,
+        "breeding": {
+            "tournament": 4,
+            "crossover": 0.4,
+            "elites": 2,
+            "function_bias": 0.8,
+            "max_first_depth": 5,
+            "mutation_depth": 3,
+            "max_size": 70,
+            "size_pressure": 0.00001,
+        },
+        "primitives": {
+            "functions": ["+", "-", "x", "/", "min", "max", "if4"],
+            "constants": [1.0],
+            "real_constants": True,
+        },
+        "racing": {"first_round": 1, "keep": 0.25, "finalists": 6},
+        "surrogate": {"decisions": 400, "surplus": 4, "distrust": 0.3},
+        "refinement": {"prune": True, "tolerance": 0.0005, "tuning_rounds": 100, "scenarios": 100},
+    }
 
     def __post_init__(self) -> None:
         share, fewest = self.utilisation, self.min_operations
