@@ -39,7 +39,8 @@ class _Whole(JITCodeLibrary):  # type: ignore[misc]
     def _optimize_final_module(self) -> None:
         for function in self._final_module.functions:
             if function.linkage == Linkage.linkonce_odr:
-                function.linkage = Linkage.internal
+                # Under its old name, the loader would give it to later callers of the original.
+                function.linkage, function.name = Linkage.internal, f"{function.name}.own"
         # Our loops are short. Unrolled or vectorised, they would only gain branches.
         tuning = create_pipeline_tuning_options(speed_level=3)
         tuning.loop_unrolling = tuning.loop_vectorization = tuning.loop_interleaving = False
