@@ -71,9 +71,9 @@ class JobShop:
     # screening hardly distrusts large ones.
     defaults: ClassVar = {
         "population": 600,
-        "generations": 90,
-        "scenarios": 4,
-        "final_factor": 10,
+        "generations": 80,
+        "scenarios": 12,
+        "final_factor": 8,
         "breeding": {
             "tournament": 4,
             "crossover": 0.4,
@@ -91,7 +91,7 @@ class JobShop:
         },
         "racing": {"first_round": 1, "keep": 0.25, "finalists": 6},
         "surrogate": {"decisions": 400, "surplus": 4, "distrust": 0.3},
-        "refinement": {"prune": True, "tolerance": 0.0005, "tuning_rounds": 100, "scenarios": 100},
+        "refinement": {"prune": True, "tolerance": 0.0005, "tuning_rounds": 80, "scenarios": 150},
     }
 
     def __post_init__(self) -> None:
