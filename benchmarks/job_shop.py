@@ -15,7 +15,7 @@ from gphh.problems.job_shop import JobShop
 
 JASIMA = {"spt": (738, 1447), "2pt+winq+npt": (721, 1336), "hildebrandt": (684, 1198)}
 RUNS = 200
-FRESH = gphh.Conditions(seed=2010)
+FRESH = gphh.Conditions(seed=2011)
 ALONE = gphh.Compute(workers=1)
 
 

@@ -11,6 +11,7 @@ from gphh.evolve.pruning import prune
 from gphh.evolve.schedule import refinement_draws
 from gphh.evolve.scores import costs, known
 from gphh.evolve.scoring import Scorer
+from gphh.evolve.terms import with_terms
 from gphh.evolve.tuning import tune
 
 _LOG = logging.getLogger("gphh")
@@ -41,11 +42,18 @@ def _refine(champion: Individual, scorer: Scorer) -> Individual:
         champion = (prune_by_path if refinement.pruner == "path" else prune)(champion, scorer)
     if refinement.tuning_rounds:
         _LOG.info("Tuning the champion's constants.")
-        tuned = tune(champion, scorer)
-        draws = refinement_draws(scorer.domain, "choice", refinement.scenarios)
-        before, after = scorer.mean_costs([champion, tuned], draws)
-        champion = tuned if after < before else champion
+        champion = _better(champion, tune(champion, scorer), scorer, turn=0)
+    if refinement.new_terms:
+        _LOG.info("Weighing new terms for the champion.")
+        champion = _better(champion, with_terms(champion, scorer), scorer, turn=3)
     return champion
+
+
+def _better(old: Individual, new: Individual, scorer: Scorer, turn: int) -> Individual:
+    domain = scorer.domain
+    draws = refinement_draws(domain, "choice", domain.settings.refinement.scenarios, turn)
+    before, after = scorer.mean_costs([old, new], draws)
+    return new if after < before else old
 
 
 def _choose(evolved: Individual, scorer: Scorer) -> tuple[Individual, str]:

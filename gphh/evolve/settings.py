@@ -63,6 +63,8 @@ class Refinement(Model):
     tolerance: float = Field(default=0.002, ge=0, le=1)
     tuning_rounds: int = Field(default=0, ge=0, le=10_000)  # Of CMA-ES on the constants,
     tune_rules: bool = False  # and on the numbers in the problem's rules.
+    new_terms: int = Field(default=0, ge=0, le=60)  # To add to each tree,
+    term_rounds: int = Field(default=40, ge=1, le=10_000)  # and the rounds that weigh them.
     scenarios: int = Field(default=100, ge=2, le=10_000)
 
 

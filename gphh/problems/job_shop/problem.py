@@ -71,8 +71,8 @@ class JobShop:
     # screening hardly distrusts large ones.
     defaults: ClassVar = {
         "population": 600,
-        "generations": 80,
-        "scenarios": 12,
+        "generations": 35,
+        "scenarios": 6,
         "final_factor": 8,
         "breeding": {
             "tournament": 4,
@@ -81,7 +81,7 @@ class JobShop:
             "function_bias": 0.8,
             "max_first_depth": 5,
             "mutation_depth": 3,
-            "max_size": 70,
+            "max_size": 50,
             "size_pressure": 0.00001,
         },
         "primitives": {
@@ -91,7 +91,7 @@ class JobShop:
         },
         "racing": {"first_round": 1, "keep": 0.25, "finalists": 6},
         "surrogate": {"decisions": 400, "surplus": 4, "distrust": 0.3},
-        "refinement": {"prune": True, "tolerance": 0.0005, "tuning_rounds": 80, "scenarios": 150},
+        "refinement": {"prune": True, "tolerance": 0.0005, "new_terms": 10, "scenarios": 100},
     }
 
     def __post_init__(self) -> None:
