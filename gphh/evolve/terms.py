@@ -7,6 +7,7 @@ something about each of them. The few terms that best stand for the whole sum ar
 
 import itertools
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,7 @@ _MOST_TERMS = 66
 _RECORDED = 8  # Instances.
 _RIVALS = 2  # Of the chosen option, in each decision.
 _RIDGE = 0.01  # So that terms which nearly repeat each other get no huge, opposite weights.
+_LEAST_SHARE = 0.01  # Of the old tree in the sum, should the terms make it needless.
 _PAIRS, _INSTANCES = 60, 3  # In a round: pairs of opposite steps, and what each of them meets.
 _STEP = 0.5  # Its usual effect.
 _PARENTS, _GAIN = 36, 2.0  # The mean moves by so many times the mean of the best steps.
@@ -44,14 +46,18 @@ def _extended(
     individual: Individual, name: str, terminals: Sequence[str], scorer: Scorer
 ) -> Individual:
     domain, tree = scorer.domain, individual.trees[name]
-    if (recorder := domain.recorder(genome_of(individual))) is None:
+    signature = domain.space.signature
+    own = {number: individual.numbers[number] for number in signature.numbers}  # Not the rules'.
+    if (recorder := domain.recorder(genome_of(Individual(individual.trees, own)))) is None:
         return individual
     rng = np.random.default_rng(domain.settings.seed)
     pairs = list(itertools.combinations_with_replacement(terminals, 2))
     terms: list[Term] = [(each,) for each in terminals]
     terms += [pairs[index] for index in rng.permutation(len(pairs))[: _MOST_TERMS - len(terms)]]
     sources = list(map(domain.source, refinement_draws(domain, "tuning", _RECORDED)))
-    (effects,) = scorer.pool.map(_effects, [(recorder, sources, name, tree, terms)])
+    recorded = Tree(tree._nodes, tuple(signature.trees[name]))
+    (table,) = scorer.pool.map(_effects, [(recorder, sources, name, recorded, terms)])
+    whole, effects = table[:, 0], table[:, 1:]
     scales = np.sqrt(np.mean(effects**2, axis=0)) if len(effects) else np.zeros(len(terms))
     if not (useful := np.flatnonzero((scales > 1e-100) & (scales < 1e100))).size:
         return individual
@@ -65,11 +71,11 @@ def _extended(
     moments = effects.T @ effects / len(effects) + _RIDGE * np.eye(len(terms))
     axes = np.linalg.inv(np.linalg.cholesky(moments)) / np.sqrt(len(terms))
     weights = _search(weighted, axes, rng, scorer)
-    return weighted(_sparse(effects, weights, domain.settings.refinement.new_terms))
+    return weighted(_sparse(whole, effects, weights, domain.settings.refinement.new_terms))
 
 
 def _effects(task: tuple[Recorder, list[Any], str, Tree, list[Term]]) -> Floats:
-    """A row for each close rival of a chosen option: by how much each term sets the two apart.
+    """A row for each close rival of a chosen option: how far the tree, and each term, part them.
 
     The unit is the rival's distance plus the median one, so an effect of 1 often changes a choice.
     """
@@ -89,7 +95,7 @@ def _effects(task: tuple[Recorder, list[Any], str, Tree, list[Term]]) -> Floats:
     apart = np.array([row for row in rows if (abs(row) < 1e100).all()]).reshape(-1, 1 + len(terms))
     distances = apart[:, :1]
     usual = np.median(distances[distances > 0]) if distances.any() else 1.0
-    effects: Floats = apart[:, 1:] / (distances + usual)
+    effects: Floats = apart / (distances + usual)
     return effects
 
 
@@ -109,19 +115,23 @@ def _search(
     return average
 
 
-def _sparse(effects: Floats, weights: Floats, count: int) -> Floats:
-    """Weights for at most `count` terms with nearly the same effects, by forward selection."""
-    target, kept = effects @ weights, list[int]()
+def _sparse(whole: Floats, effects: Floats, weights: Floats, count: int) -> Floats:
+    """Weights for at most `count` terms that choose nearly alike, by forward selection.
 
-    def fit(columns: list[int]) -> tuple[float, Floats]:
-        found = np.linalg.lstsq(effects[:, columns], target, rcond=1e-6)[0]
-        return float(np.sum((effects[:, columns] @ found - target) ** 2)), found
+    Scaling changes no choice, so the `whole` tree has a weight too, which is then divided out.
+    """
+    target, kept = whole + effects @ weights, list[int]()
+
+    def fit(chosen: list[int]) -> tuple[float, Floats]:
+        columns = np.column_stack([whole, effects[:, chosen]])
+        found = np.linalg.lstsq(columns, target, rcond=1e-6)[0]
+        return float(np.sum((columns @ found - target) ** 2)), found
 
     for _ in range(min(count, len(weights))):
         others = [index for index in range(len(weights)) if index not in kept]
         kept.append(min(others, key=lambda index: float(f"{fit([*kept, index])[0]:.6g}")))
-    sparse = np.zeros(len(weights))
-    sparse[kept] = fit(kept)[1]
+    sparse, found = np.zeros(len(weights)), fit(kept)[1]
+    sparse[kept] = found[1:] / max(found[0], _LEAST_SHARE)
     return sparse
 
 
@@ -134,7 +144,7 @@ def _summed(tree: Tree, terms: list[Term], weights: Floats) -> Tree:
             constant = repr(float(f"{weight:.3g}"))
             factors.setdefault(first, []).append(["x", constant, *rest] if rest else [constant])
     parts = [list(tree._nodes), *(["x", first, *_sum(each)] for first, each in factors.items())]
-    return Tree(tuple(_sum(parts)), tree.terminals)
+    return replace(tree, _nodes=tuple(_sum(parts)))
 
 
 def _sum(parts: list[list[str]]) -> list[str]:
