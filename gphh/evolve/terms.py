@@ -27,6 +27,7 @@ Term = tuple[str, ...]  # The terminals that it multiplies.
 _MOST_TERMS = 66
 _RECORDED = 8  # Instances.
 _RIVALS = 2  # Of the chosen option, in each decision.
+_ROUNDING = 1e-9  # A smaller share of a value is no real difference.
 _RIDGE = 0.01  # So that terms which nearly repeat each other get no huge, opposite weights.
 _LEAST_SHARE = 0.01  # Of the old tree in the sum, should the terms make it needless.
 _PAIRS, _INSTANCES = 60, 3  # In a round: pairs of opposite steps, and what each of them meets.
@@ -84,14 +85,18 @@ def _effects(task: tuple[Recorder, list[Any], str, Tree, list[Term]]) -> Floats:
     recorder, sources, name, tree, terms = task
     runnable, rows = compiled_tree(compile_tree(tree)), []
     factors = [[tree.terminals.index(each) for each in term] for term in terms]
+    decisions = [each for source in sources for each in recorder(source).get(name, ())]
+    # A terminal that is ever NaN or infinite would spoil the sum, and so has no effect here.
+    is_sound = np.all([np.isfinite(each).all(axis=1) for each in decisions], axis=0)[..., None]
     with np.errstate(all="ignore"):
-        for options in (each for source in sources for each in recorder(source).get(name, ())):
-            tree_values(
-                runnable, np.ascontiguousarray(options), values := np.empty(options.shape[1])
-            )
+        for options in decisions:
+            values = np.empty(options.shape[1])
+            tree_values(runnable, np.ascontiguousarray(options), values)
             best = np.argsort(values, kind="stable")[: 1 + _RIVALS]
-            table = np.array([values[best], *(options[:, best][each].prod(0) for each in factors)])
-            rows += list((table[:, 1:] - table[:, :1]).T)
+            rivals = np.where(is_sound, options[:, best], 0.0)
+            table = np.array([values[best], *(rivals[each].prod(axis=0) for each in factors)])
+            gaps = table[:, 1:] - table[:, :1]
+            rows += list((gaps * (abs(gaps) > _ROUNDING * abs(table[:, :1]))).T)
     apart = np.array([row for row in rows if (abs(row) < 1e100).all()]).reshape(-1, 1 + len(terms))
     distances = apart[:, :1]
     usual = np.median(distances[distances > 0]) if distances.any() else 1.0
