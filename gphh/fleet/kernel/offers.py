@@ -87,22 +87,22 @@ def next_in_sweep(world: World) -> int:
 @step
 def still_waits(world: World, order: int) -> bool:
     """Whether an order has an owner, which is then advanced, and its pickup has not begun."""
-    owner = world.orders[order].owner
-    if owner == NOBODY:
-        return False
-    advance(world, owner)
-    return is_waiting(
-        world.vehicles[owner], world.routes[owner], order, world.vehicles[owner].length
-    )
+    return _waits(world, order, False)
 
 
 @inlined
 def is_in_reach(world: World, order: int) -> bool:
     """Like `still_waits`, but not for a pickup that lies far down a long route."""
+    return _waits(world, order, True)
+
+
+@inlined
+def _waits(world: World, order: int, is_budgeted: bool) -> bool:
     owner = world.orders[order].owner
     if owner == NOBODY:
         return False
     advance(world, owner)
     vehicle = world.vehicles[owner]
-    world.setup.over_budget |= vehicle.length > FULL_ROUTE
-    return is_waiting(vehicle, world.routes[owner], order, reach(vehicle))
+    world.setup.over_budget |= is_budgeted and vehicle.length > FULL_ROUTE
+    stops = reach(vehicle) if is_budgeted else vehicle.length
+    return is_waiting(vehicle, world.routes[owner], order, stops)
