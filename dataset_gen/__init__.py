@@ -11,6 +11,7 @@ from dataset_gen.model.travel_times import TravelTimes
 from dataset_gen.model.vehicles import Vehicle
 from dataset_gen.synthetic.day_model import DayModel
 from dataset_gen.synthetic.generator import generate
+from dataset_gen.synthetic.varied import varied_day
 
 __all__ = [
     "DayModel",
@@ -29,6 +30,7 @@ __all__ = [
     "read_scenario",
     "read_scenarios",
     "urgency",
+    "varied_day",
     "write_orders",
     "write_scenario",
 ]

@@ -72,7 +72,8 @@ def _individual(given: Tree | Individual | PolicyLike, factory: Factory) -> Indi
         return stored
     if not factory.is_fleet:
         return contender(given, declaration_of(factory.problem({}), factory.name)).individual
-    return Individual({BID: heuristic_of(policy_files.load_policy(given, factory.terminals()))})
+    policy = policy_files.load_policy(given, factory.terminals())
+    return Individual(policy.trees | {BID: heuristic_of(policy)})
 
 
 def _of_another_problem(given: str | os.PathLike[str]) -> Individual | None:

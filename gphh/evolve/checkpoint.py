@@ -10,6 +10,7 @@ from gphh._support.validation import Model, validate
 from gphh.evolve.archive import Entry
 from gphh.evolve.domain import Description
 from gphh.evolve.generation import Population, Statistics
+from gphh.evolve.growth.stages import Grown
 from gphh.evolve.migration import upgraded_checkpoint
 from gphh.evolve.steady_state import Search, SteadyStatistics
 
@@ -33,6 +34,7 @@ class Ending(Model):
     costs: list[float | None]
     baseline_costs: list[float | None]
     fallback: str = ""  # Which given individual became the champion, if one did.
+    yardsticks: dict[str, list[float | None]] = Field(default={})  # Further costs, by name.
 
 
 class Checkpoint(Model):
@@ -48,6 +50,7 @@ class Checkpoint(Model):
     fingerprint: str
     parents: Population | None = None
     search: Search | None = None  # In their place, in a steady state.
+    grown: Grown | None = None  # Or in a growing run.
     archive: list[Entry] = Field(default=[])
     history: list[SteadyStatistics | Statistics]
     timings: list[Timing]

@@ -5,10 +5,12 @@ A user writes a `Problem`, which `UserDomain` fits to this. The fleet has a doma
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from enum import Enum, auto
 from pathlib import Path
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 from pydantic import Field
@@ -66,6 +68,34 @@ Decisions = Mapping[str, Sequence[Floats]]
 class Recorder(Protocol):
     def __call__(self, source: Any, /) -> Decisions:
         """On a worker, note the decisions that its individual meets in one instance."""
+
+
+class Quantity(NamedTuple):
+    """A tree whose value is used as it is, where others choose among options."""
+
+    step: float  # A change that is felt.
+    low: float = -math.inf  # Any value below this does the same.
+
+
+class GrowthPlan(NamedTuple):
+    """What the method `growth` needs to know.
+
+    Attributes:
+        start: Its trees are what the terms are added to.
+        ranges: Of those of its numbers that evolve.
+        quantities: The trees that are such.
+        constants: The only terminals of each tree in the yardstick, which is tuned alongside.
+        dear: Numbers that make simulations better and slower. They come in for the last
+            generations, if they pay.
+        most_work: Unless the settings give a budget.
+    """
+
+    start: Individual
+    ranges: Mapping[str, Number]
+    quantities: Mapping[str, Quantity] = MappingProxyType({})
+    constants: Mapping[str, Sequence[str]] = MappingProxyType({})
+    dear: Mapping[str, float] = MappingProxyType({})
+    most_work: float = 50_000
 
 
 class Description(Model):
@@ -158,6 +188,16 @@ class Domain(ABC):
 
     def rule_numbers(self) -> dict[str, tuple[float, Number]]:
         """The value and range of each number in the settings that only tuning changes."""
+        return {}
+
+    def growth_plan(self) -> GrowthPlan:
+        signature, initial = self.space.signature, self.space.initial
+        start = signature.individual(initial[0]) if initial else self.baseline
+        assert start is not None
+        return GrowthPlan(start, signature.numbers)
+
+    def yardsticks(self, draws: Draws, scorer: Scorer) -> dict[str, Scores]:
+        """Further policies that a grown champion is set beside, by name."""
         return {}
 
     def timing_sample(self, individual: Individual) -> Individual:

@@ -18,7 +18,11 @@ _LOG = logging.getLogger("gphh")
 
 
 def conclude(winner: Individual, archive: list[Entry], scorer: Scorer) -> Ending:
-    champion, fallback = _choose(_refine(winner, scorer), scorer)
+    return tested(_refine(winner, scorer), archive, scorer)
+
+
+def tested(evolved: Individual, archive: list[Entry], scorer: Scorer) -> Ending:
+    champion, fallback = _choose(evolved, scorer)
     signature = scorer.domain.space.signature
     draws = scorer.domain.test_draws()
     baseline = scorer.submit_baseline(draws, Cutoff.LATE)

@@ -88,28 +88,39 @@ def judge(
     if domain.settings.breeding.size_pressure:  # Then the smaller of two for one program is ahead.
         ranks = np.argsort(order).tolist()
     best, yardstick = order[0], baseline()
-    scores = ranking.finalists[brood.candidate_of[best]]
-    best_cost = known(mean_cost(scores))
+    counts = {
+        "generation": number,
+        "simulations": scorer.simulations - spent_before,
+        "programs": len(brood.candidates),
+        "best_size": brood.sizes[best],
+        "mean_size": sum(brood.sizes) / len(brood.sizes),
+    }
+    statistics = statistics_of(
+        ranking.finalists[brood.candidate_of[best]], yardstick, domain, counts
+    )
+    return Generation(
+        Population(genomes=brood.genomes, ranks=ranks), brood.genomes[best], statistics
+    )
+
+
+def statistics_of(
+    best: Scores, yardstick: Scores | None, domain: Domain, counts: dict[str, Any]
+) -> Statistics:
+    """`counts` are the fields that are no costs."""
+    best_cost = known(mean_cost(best))
     baseline_cost = None if yardstick is None else known(mean_cost(yardstick))
     relative_cost = None
     if best_cost is not None and baseline_cost is not None and baseline_cost > 0:
         relative_cost = known(best_cost / baseline_cost)
-    statistics = Statistics(
-        generation=number,
-        simulations=scorer.simulations - spent_before,
-        programs=len(brood.candidates),
+    return Statistics(
         baseline_cost=baseline_cost,
         best_cost=best_cost,
         best_parts={
-            part: None if best_cost is None else math.fsum(scores[part_field(part)]) / len(draws)
+            part: None if best_cost is None else math.fsum(best[part_field(part)]) / len(best)
             for part in domain.description.terms.parts
         },
         relative_cost=relative_cost,
-        best_size=brood.sizes[best],
-        mean_size=sum(brood.sizes) / len(brood.sizes),
-    )
-    return Generation(
-        Population(genomes=brood.genomes, ranks=ranks), brood.genomes[best], statistics
+        **counts,
     )
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -35,6 +35,8 @@ class Run:
         test_scenarios: How many those instances were.
         archive: With `refinement.archive`, the `size`, validation `cost` and `heuristic` of each
             individual that beat all smaller ones in training. The champion is the last row.
+        yardsticks: After growth, the champion (a) against each further policy (b), by its name, on
+            the same instances as `test`.
         caveat: A warning of what the champion or its test is worth, or nothing.
     """
 
@@ -46,6 +48,7 @@ class Run:
     test_scenarios: int
     archive: pd.DataFrame
     caveat: str = ""
+    yardsticks: Mapping[str, Comparison] = field(default_factory=dict)
 
 
 def finished_run(
@@ -55,9 +58,9 @@ def finished_run(
 
     ending = checkpoint.ending
     assert ending is not None
-    costs, baseline_costs = (
+    costs, baseline_costs, *others = (
         [math.inf if cost is None else cost for cost in sample]
-        for sample in (ending.costs, ending.baseline_costs)
+        for sample in (ending.costs, ending.baseline_costs, *ending.yardsticks.values())
     )
     rows = [statistics.row() for statistics in checkpoint.history]
     return Run(
@@ -68,6 +71,10 @@ def finished_run(
         test=compare_samples(costs, baseline_costs or [math.nan] * len(costs)),
         test_scenarios=len(costs),
         archive=_frame(list(Entry.model_fields), list(map(dict, ending.front)), terms),
+        yardsticks={
+            name: compare_samples(costs, sample)
+            for name, sample in zip(ending.yardsticks, others, strict=True)
+        },
         caveat=ending.fallback
         and f"The champion is {'the ' * (ending.fallback == 'baseline')}{ending.fallback}, which "
         f"beat the evolved one on validation {terms.instance}s. Train for longer.",

@@ -19,6 +19,7 @@ def score_type(parts: Iterable[str] = (), *others: str) -> np.dtype[Any]:
     """The `score` ranks, and the `cost` is reported. Of a cut simulation, it is what was spent.
 
     If among the `others` is `behaviour`, equal values there show that all decisions were alike.
+    `work` counts what a simulation took, in any unit that goes with its time.
     """
     return np.dtype([(name, "f8") for name in ("score", "cost", *map(part_field, parts), *others)])
 
@@ -30,6 +31,15 @@ def part_field(part: str) -> str:
 def costs(scores: Scores) -> Floats:
     """Infinite where a simulation was cut."""
     return np.where(scores["score"] < CUT, scores["cost"], np.inf)
+
+
+def work_in(scores: Scores) -> Floats:
+    """Where the problem does not count it, each simulation is one."""
+    return scores["work"] if "work" in (scores.dtype.names or ()) else np.ones(scores.shape)
+
+
+def work_of(scores: Scores) -> float:
+    return float(work_in(scores).sum())
 
 
 def mean_cost(scores: Scores) -> float:

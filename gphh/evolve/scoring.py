@@ -52,21 +52,34 @@ class Scorer:
         self, candidates: Sequence[Candidate], draws: Draws, cutoff: Cutoff = Cutoff.USUAL
     ) -> Callable[[], Scores]:
         """Start the work, and return a function that waits for it."""
+        simulator = self.domain.simulator(candidates, cutoff)
+        wait = self._start([(simulator, len(candidates))] * len(draws), draws)
+        return lambda: wait().reshape(len(draws), len(candidates)).T
+
+    def score_apart(
+        self, groups: Sequence[Sequence[Candidate]], draws: Draws, cutoff: Cutoff
+    ) -> Scores:
+        """Each group on an instance of its own, one after another in a single row."""
+        simulators = [(self.domain.simulator(group, cutoff), len(group)) for group in groups]
+        return self._start(simulators, draws)()
+
+    def _start(self, rows: Sequence[tuple[Simulator, int]], draws: Draws) -> Callable[[], Scores]:
+        """For each draw, a simulator and how many candidates it has."""
         domain, sharers = self.domain, self.sharers()
-        simulator, sources = domain.simulator(candidates, cutoff), list(map(domain.source, draws))
-        seconds = [[domain.seconds(source)] * len(candidates) for source in sources]
+        sources = list(map(domain.source, draws))
+        seconds = [[domain.seconds(each)] * row[1] for each, row in zip(sources, rows, strict=True)]
         tasks = [
-            (simulator, [(sources[row], start, stop) for row, start, stop in spans])
+            [(rows[row][0], sources[row], start, stop) for row, start, stop in spans]
             for spans in batches(seconds, self.pool.slots / sharers, taper=sharers == 1)
         ]
         answers = self.pool.map(_run_task, tasks)
 
         def wait() -> Scores:
             scores, kernel_seconds, faults = zip(*answers, strict=True)
-            self.simulations += len(candidates) * len(draws)
+            self.simulations += sum(map(len, seconds))
             self.kernel_seconds += sum(kernel_seconds)
             self._report([fault for some in faults for fault in some])
-            return np.concatenate(scores).reshape(len(draws), len(candidates)).T
+            return np.concatenate(scores)
 
         return wait
 
@@ -81,9 +94,8 @@ class Scorer:
         self.faults += len(faults)
 
 
-def _run_task(task: tuple[Simulator, list[tuple[Any, int, int]]]) -> Simulated:
-    simulator, spans = task
-    scores, seconds, faults = zip(*(simulator(*span) for span in spans), strict=True)
+def _run_task(task: list[tuple[Simulator, Any, int, int]]) -> Simulated:
+    scores, seconds, faults = zip(*(simulator(*span) for simulator, *span in task), strict=True)
     return Simulated(
         np.concatenate(scores), sum(seconds), [each for some in faults for each in some]
     )

@@ -100,6 +100,15 @@ class SteadyState(Model):
         return self
 
 
+class Growth(Model):
+    """How the method `growth` spends its effort. Work is a count, so that a run repeats."""
+
+    work: int = Field(default=0, ge=0, le=10**18)  # In all; 0 suits it to the instances.
+    minutes: float = Field(default=0.0, ge=0, le=10**6)  # Turned into `work` as a run begins.
+    max_size: int = Field(default=80, ge=1, le=10_000)  # Nodes, of all trees together.
+    new_terms: int = Field(default=70, ge=1, le=1000)  # The most that a generation tries.
+
+
 class SearchSettings(Model):
     """What decides the result of a run on any problem. `load_settings` makes one from a preset."""
 
@@ -107,6 +116,7 @@ class SearchSettings(Model):
 
     classes: str = Field(default="", alias="class")  # With commas; empty for all.
     seed: int = Field(default=1, ge=0, lt=2**63)
+    method: Literal["breeding", "growth"] = "breeding"
     population: int = Field(default=500, ge=2, le=1_000_000)
     generations: int = Field(default=100, ge=1, le=1_000_000)
     scenarios: int = Field(default=50, ge=1, le=10_000)  # Rounded up to cover the classes equally.
@@ -118,6 +128,7 @@ class SearchSettings(Model):
     breeding: Breeding = Breeding()
     primitives: Primitives = Primitives()
     refinement: Refinement = Refinement()
+    growth: Growth = Growth()
     racing: Racing = Racing()
     surrogate: Surrogate = Surrogate()
     resampling: SteadyState = SteadyState()
@@ -131,15 +142,20 @@ class SearchSettings(Model):
             raise ValueError("resampling.batch must be less than the population")
         if len(self.initial) > self.population:
             raise ValueError("there are more initial heuristics than the population holds")
+        if self.method == "growth" and self.generations < 4:
+            raise ValueError("the method growth needs at least 4 generations")
+        if self.method != "growth" and (self.growth.minutes or self.growth.work):
+            raise ValueError("minutes and work are budgets of the preset auto; choose that")
         return self
 
     @property
     def is_steady(self) -> bool:
         """Whether `sampling` is one of the five steady-state policies."""
-        return self.sampling in POLICIES
+        return self.method == "breeding" and self.sampling in POLICIES
 
 
 PRESETS: dict[str, dict[str, Any]] = {
+    "auto": {"method": "growth", "generations": 8, "scenarios": 32},
     "standard": {"population": 500, "generations": 100},
     "quick": {"population": 500, "generations": 20},
     "paper": {"population": 500, "generations": 100, "sampling": "full", "fallback": False},

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Self
 
 from pydantic import Field, model_validator
@@ -111,14 +111,19 @@ class Signature(Model):
         names = [*self.trees, *self.numbers]
         if "=" not in text and len(names) == 1:
             return {names[0]: text}
-        parts: dict[str, str] = {}
-        for piece in filter(str.strip, re.split(r";|\n(?=\s*\w+\s*=)", text)):
-            name, equals, value = (part.strip() for part in piece.partition("="))
-            if not equals or name in parts:
-                form = "; ".join(f"{name} = ..." for name in names)
-                raise InputError(f"{source}: name each tree and number once, as in '{form}'")
-            parts[name] = value
-        return parts
+        return named_parts(text, names, source)
+
+
+def named_parts(text: str, names: Sequence[str], source: str) -> dict[str, str]:
+    """From `name = part; ...`, or a line each. An error suggests the `names`."""
+    parts: dict[str, str] = {}
+    for piece in filter(str.strip, re.split(r";|\n(?=\s*\w+\s*=)", text)):
+        name, equals, value = (part.strip() for part in piece.partition("="))
+        if not equals or name in parts:
+            form = "; ".join(f"{name} = ..." for name in names)
+            raise InputError(f"{source}: name each tree and number once, as in '{form}'")
+        parts[name] = value
+    return parts
 
 
 def _as_number(value: object) -> object:

@@ -17,7 +17,10 @@ from gphh.evolve.changes import require_same_problem
 from gphh.evolve.checkpoint import Checkpoint, Timing
 from gphh.evolve.domain import Domain, DomainFactory
 from gphh.evolve.ending import conclude
-from gphh.evolve.generation import Generation, run_generation
+from gphh.evolve.generation import Statistics, run_generation
+from gphh.evolve.growth.budget import with_work
+from gphh.evolve.growth.ending import conclude_growth
+from gphh.evolve.growth.stages import run_stage
 from gphh.evolve.run import Run
 from gphh.evolve.run_directory import RunDirectory
 from gphh.evolve.scoring import Scorer
@@ -50,6 +53,7 @@ class Progress:
 
 
 Watcher = Callable[[Progress], None]
+_Step = tuple[Statistics, dict[str, object]]  # Of a generation, with the checkpoint's changes.
 
 
 def train(domain: Domain, out: Path, compute: Compute | None, on_progress: Watcher | None) -> Run:
@@ -115,24 +119,31 @@ def reopen(
 
 
 def evolve(
-    directory: RunDirectory, checkpoint: Checkpoint, scorer: Scorer, on_progress: Watcher | None
+    directory: RunDirectory,
+    checkpoint: Checkpoint,
+    scorer: Scorer,
+    on_progress: Watcher | None,
+    spent_seconds: float = 0.0,
 ) -> Checkpoint:
-    """Run the generations that are left, with a checkpoint after each."""
-    domain, settings = scorer.domain, scorer.domain.settings
+    """Run the generations that are left, with a checkpoint after each.
+
+    `spent_seconds` count against a budget in minutes.
+    """
+    domain = scorer.domain
     domain.fit(scorer)
+    if domain.settings.method == "growth":
+        domain.settings = with_work(scorer, spent_seconds)
+        table = domain.settings.model_dump(by_alias=True)
+        checkpoint = checkpoint.model_copy(update={"settings": table})
+        directory.save(checkpoint)
+    settings = domain.settings
     directory.write_settings(checkpoint)
     began = time.perf_counter()
     for number in range(len(checkpoint.history), settings.generations):
         kernel_before = scorer.kernel_seconds
-        generation, carried = _generation(checkpoint, number, scorer)
-        statistics = generation.statistics
-        changes: dict[str, object] = {"history": [*checkpoint.history, statistics]}
-        archive = extend_archive(checkpoint.archive, generation.population, scorer)
-        if number == settings.generations - 1:
-            winner = domain.space.signature.individual(generation.best)
-            changes["ending"] = conclude(winner, archive, scorer)
-        else:
-            changes |= carried | {"archive": archive}
+        advance = _grow if settings.method == "growth" else _breed
+        statistics, changes = advance(checkpoint, number, scorer)
+        changes["history"] = [*checkpoint.history, statistics]
         now = time.perf_counter()
         seconds, began = now - began, now
         kernel = scorer.kernel_seconds - kernel_before
@@ -168,15 +179,27 @@ def publish(directory: RunDirectory, checkpoint: Checkpoint, domain: Domain) -> 
     return run
 
 
-def _generation(
-    checkpoint: Checkpoint, number: int, scorer: Scorer
-) -> tuple[Generation, dict[str, object]]:
-    """A generation, and what the checkpoint must keep for the next."""
-    if scorer.domain.settings.is_steady:
-        generation, search = run_slice(number, checkpoint.search, scorer)
-        return generation, {"search": search}
-    generation = run_generation(number, checkpoint.parents, scorer)
-    return generation, {"parents": generation.population}
+def _breed(checkpoint: Checkpoint, number: int, scorer: Scorer) -> _Step:
+    domain, carried = scorer.domain, dict[str, object]()
+    if domain.settings.is_steady:
+        generation, carried["search"] = run_slice(number, checkpoint.search, scorer)
+    else:
+        generation = run_generation(number, checkpoint.parents, scorer)
+        carried["parents"] = generation.population
+    archive = extend_archive(checkpoint.archive, generation.population, scorer)
+    if number < domain.settings.generations - 1:
+        return generation.statistics, carried | {"archive": archive}
+    winner = domain.space.signature.individual(generation.best)
+    return generation.statistics, {"ending": conclude(winner, archive, scorer)}
+
+
+def _grow(checkpoint: Checkpoint, number: int, scorer: Scorer) -> _Step:
+    grown, statistics = run_stage(number, checkpoint.grown, scorer)
+    is_last = number == scorer.domain.settings.generations - 1
+    return statistics, {
+        "grown": grown,
+        "ending": conclude_growth(grown, scorer) if is_last else None,
+    }
 
 
 def _finish(
@@ -187,8 +210,10 @@ def _finish(
     on_progress: Watcher | None,
 ) -> Run:
     if checkpoint.ending is None:
+        began = time.perf_counter()
         with open_workers(compute, warm_up=domain.warm_up) as pool:
-            checkpoint = evolve(directory, checkpoint, Scorer(pool, domain), on_progress)
+            spent = time.perf_counter() - began
+            checkpoint = evolve(directory, checkpoint, Scorer(pool, domain), on_progress, spent)
     return publish(directory, checkpoint, domain)
 
 
@@ -202,6 +227,8 @@ def _with_generations(checkpoint: Checkpoint, settings: SearchSettings, path: Pa
     done = len(checkpoint.history)
     if settings.generations <= done:
         raise InputError(f"{path}: {done} generations are done; ask for a total of more than that")
+    if settings.method == "growth":
+        raise InputError(f"{path}: a growing run has a fixed plan; train anew with more --minutes")
     kept = done - (checkpoint.ending is not None)
     if settings.sampling == "incremental" and kept:
         _LOG.warning("Incremental sampling rises over the whole of a run, so this one starts anew.")

@@ -11,15 +11,16 @@ from dataset_gen import Scenario
 from dataset_gen.model.limits import HOUR, MINUTE
 from gphh.fleet.conditions import DEFAULT, Conditions
 from gphh.fleet.kernel import world as layout
-from gphh.fleet.kernel.auction import TICK
 from gphh.fleet.kernel.day import simulate_programs
 from gphh.fleet.kernel.insertion_bounds import POSITIONS
 from gphh.fleet.kernel.neighbours import empty_crowd
-from gphh.fleet.kernel.world import World
+from gphh.fleet.kernel.world import TICK, World
 from gphh.fleet.own_terminals import OwnTerminal
-from gphh.fleet.records import VehicleKinds
+from gphh.fleet.programs import NEUTRAL
+from gphh.fleet.records import VehicleKinds, apply_rules
 from gphh.fleet.rules import Rules
-from gphh.trees.compiler import Library, registers_for
+from gphh.fleet.terminals import FURTHER_TREES, HASTE, IDLE, MOST_HASTE
+from gphh.trees.compiler import LANES, Library, Program, compile_tree, link, registers_for
 
 _NO_MATRIX = np.zeros((0, 0))
 
@@ -49,17 +50,20 @@ def build_world(
     matrix.flags.writeable = False  # Or Numba would compile for both kinds.
     setup = _setup(scenario, fleet, rules, conditions)
     set_hooks(setup, terminals)
+    routes = empty_routes(scenario.vehicles, len(orders))
     return World(
         setup=setup,
         progress=np.zeros(1, layout.PROGRESS)[0],
         stops=_joined(fleet.order_stops(scenario.orders, rules), fleet.own_stops()),
         orders=orders,
         vehicles=fleet.vehicles(2 * len(orders)),
-        routes=empty_routes(scenario.vehicles, len(orders)),
+        routes=routes,
         quotes=empty_quotes(scenario.vehicles, len(orders)),
         crowd=empty_crowd(scenario.vehicles),
         operations=library.operations,
         registers=registers_for(library),
+        trees=_NO_TREES,
+        plans=empty_plans(routes, rules),
         matrix=matrix,
         trace=np.zeros(events, layout.TRACE),
     )
@@ -68,6 +72,15 @@ def build_world(
 def empty_routes(vehicles: int, orders: int) -> NDArray[Any]:
     """Any vehicle may get every stop; memory that no route reaches is never touched."""
     return np.zeros((vehicles + 1, route_width(orders)), layout.VISIT)
+
+
+def empty_plans(routes: NDArray[Any], rules: Rules) -> layout.Plans:
+    """For a world with these routes."""
+    rows, width = 2 * len(routes) - 1 if rules.replan_steps else 0, routes.shape[1]
+    waiting = np.zeros(width if rows else 0, np.int64)
+    return layout.Plans(
+        np.zeros(rows, layout.VEHICLE), np.zeros((rows, width), layout.VISIT), waiting
+    )
 
 
 def empty_quotes(vehicles: int, orders: int) -> NDArray[Any]:
@@ -106,7 +119,45 @@ def set_rules(setup: Any, rules: Rules) -> None:
     setup["reauctions"] = layout.Reauctions[rules.reauctions.upper()]
     setup["route_search"], setup["exchanges"] = rules.route_search, rules.exchanges
     setup["hasty"] = bool(rules.pickup_haste or rules.delivery_haste)
+    setup["pickup_haste"], setup["delivery_haste"] = rules.pickup_haste, rules.delivery_haste
+    setup["replan_steps"], setup["shapes_stops"], setup["repositions"] = rules.replan_steps, 0, 0
     setup["sweep_every"] = round(rules.offer_every * MINUTE) or np.inf
+
+
+def with_rules(world: World, rules: Rules) -> World:
+    """For another simulation of its day."""
+    set_rules(world.setup, rules)
+    stops = world.stops[: 2 * len(world.orders)]
+    stops["open"] = stops["true_open"]
+    apply_rules(stops, rules)
+    if rules.replan_steps and not len(world.plans.vehicles):
+        return world._replace(plans=empty_plans(world.routes, rules))
+    return world
+
+
+def with_further_trees(world: World, further: Sequence[Program | None]) -> World:
+    """After `set_rules`."""
+    if not any(further):
+        return world._replace(trees=_NO_TREES)
+    setup = world.setup
+    setup["shapes_stops"], setup["repositions"] = any(further[:IDLE]), bool(further[IDLE])
+    if further[HASTE]:
+        setup["hasty"], setup["leeway"] = True, setup["leeway"] + 8 * MOST_HASTE
+    return world._replace(trees=_trees(further))
+
+
+def _trees(further: Sequence[Program | None]) -> layout.Trees:
+    library = link(own or neutral for own, neutral in zip(further, _NEUTRAL, strict=True))
+    registers = np.zeros((len(further), len(registers_for(library)), LANES))
+    for own, header in zip(registers, library.headers.tolist(), strict=True):
+        first, count, terminals = header[2], header[3], header[6]
+        own[terminals : terminals + count] = library.constants[first : first + count, None]
+    spots, samples = np.zeros(LANES, layout.SPOT), np.zeros((0, 0, LANES))
+    return layout.Trees(library.headers, library.operations, registers, spots, samples)
+
+
+_NEUTRAL = list(map(compile_tree, NEUTRAL.values()))
+_NO_TREES = _trees([None] * len(FURTHER_TREES))
 
 
 def _setup(scenario: Scenario, fleet: VehicleKinds, rules: Rules, conditions: Conditions) -> Any:
@@ -121,6 +172,8 @@ def _setup(scenario: Scenario, fleet: VehicleKinds, rules: Rules, conditions: Co
     # The rule suits the generator's days. On others even insertion's routes may be that long.
     setup["cut_long_routes"] = conditions.cut and scenario.scenario_class is not None
     setup["seed"] = conditions.seed
+    setup["first_shift"] = min(each.shift[0] for each in fleet.kinds)
+    setup["last_shift"] = max(each.shift[1] for each in fleet.kinds)
     setup["time_limit"] = _time_limit(scenario, fleet, conditions)
     return setup
 

@@ -14,9 +14,10 @@ INSERTION = Heuristic.parse("insertioncost")
 
 _NUMBER = r"[0-9]{1,12}(?:\.[0-9]+)?"
 _WEIGHTED = re.compile(rf"insertion-1:({_NUMBER})")
-_SOLVER = re.compile(rf"(central|solver-auction)(?::([0-9]{{1,12}})|:({_NUMBER})ms)?")
-_DEFAULT_STEPS = {"central": 200, "solver-auction": 2}
+_SOLVER = re.compile(rf"(central|solver-auction|hindsight)(?::([0-9]{{1,12}})|:({_NUMBER})ms)?")
+_DEFAULT_STEPS = {"central": 200, "solver-auction": 2, "hindsight": 2000}
 
+_SHIPPED = ("champion", "planner", "champion-1")
 _NO_TRADE = Rules(reauctions="off")
 _PLAIN = {
     policy.name: policy
@@ -33,20 +34,21 @@ _PLAIN = {
         ),
     )
 }
-NAMES = ("champion", "insertion-1:2", *_PLAIN, *_DEFAULT_STEPS)
+NAMES = (*_SHIPPED, "insertion-1:2", *_PLAIN, *_DEFAULT_STEPS)
 
 
 def builtin_policy(name: str) -> Policy | None:
     """The built-in policy of this name, if there is one."""
-    if name == "champion":
-        return read_champion(Path(__file__).with_name("champion.json"), name)
+    if name in _SHIPPED:
+        return read_champion(Path(__file__).with_name("shipped") / f"{name}.json", name)
     if match := _WEIGHTED.fullmatch(name):
         rules = validate(Rules, {"lateness_weight": float(match[1])}, name)
         return Policy(name=name, heuristic=INSERTION, rules=rules)
     if match := _SOLVER.fullmatch(name):
         kind, steps, milliseconds = match.groups()
         solver = Solver(
-            central=kind == "central",
+            central=kind != "solver-auction",
+            hindsight=kind == "hindsight",
             steps=0 if milliseconds else int(steps or _DEFAULT_STEPS[kind]),
             milliseconds=limits.number(float(milliseconds or 0), name, 0, limits.HOUR, "ms"),
         )

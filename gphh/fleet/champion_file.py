@@ -1,4 +1,4 @@
-"""The file that holds a heuristic with its rules."""
+"""The file that holds a policy's trees with its rules."""
 
 import os
 from pathlib import Path
@@ -10,7 +10,7 @@ from gphh._support.validation import Model, validate
 from gphh.evolve.champion_file import StoredChampion, read_champion_file
 from gphh.evolve.signature import Signature
 from gphh.fleet.heuristic import BID, Heuristic, own_terminals
-from gphh.fleet.policy import Policy, heuristic_of
+from gphh.fleet.policy import Policy, further_tree, heuristic_of, with_trees
 from gphh.fleet.rules import Rules
 from gphh.trees.expression import nodes
 
@@ -21,23 +21,25 @@ class _Version1(Model):
 
 
 def save_policy(policy: Policy, path: str | os.PathLike[str]) -> None:
-    """Write a champion file: the heuristic with its rules."""
+    """Write a champion file: the trees with their rules."""
     write_atomic(Path(path), champion_text(policy))
 
 
 def champion_text(policy: Policy) -> str:
-    heuristic = heuristic_of(policy)
-    if own := [name for name in own_terminals(heuristic) if name in nodes(heuristic)]:
-        trees, rules = {BID: str(heuristic)}, policy.rules.model_dump()
+    """In version 1, if that can hold it."""
+    heuristic, rules = heuristic_of(policy), policy.rules.model_dump()
+    own = [name for name in own_terminals(heuristic) if name in nodes(heuristic)]
+    if own or len(policy.trees) > 1 or policy.rules.replan_steps:
+        trees = {name: str(tree) for name, tree in policy.trees.items()}
         return StoredChampion(
             problem="fleet", trees=trees, terminals={BID: own}, rules=rules
         ).text()
-    champion = _Version1(heuristic=str(heuristic), rules=policy.rules)
-    return stored_text("champion", 1, champion.model_dump())
+    del rules["replan_steps"]
+    return stored_text("champion", 1, {"heuristic": str(heuristic), "rules": rules})
 
 
 def read_champion(path: Path, name: str) -> Policy:
-    stored, own = read_champion_file(path), list[str]()
+    stored, own, further = read_champion_file(path), list[str](), {}
     if isinstance(stored, StoredChampion):
         if stored.rules is None:
             raise InputError(
@@ -45,7 +47,10 @@ def read_champion(path: Path, name: str) -> Policy:
                 "with --problem"
             )
         own = validate(Signature, {"trees": stored.terminals}, path).trees.get(BID, [])
-        stored = {"heuristic": stored.trees.get(BID), "rules": stored.rules}
+        texts = dict(stored.trees)
+        stored = {"heuristic": texts.pop(BID, None), "rules": stored.rules}
+        further = {tree: further_tree(tree, text, path) for tree, text in texts.items()}
     champion = validate(_Version1, stored, path)
     heuristic = Heuristic.read(champion.heuristic, f"{path}: heuristic", own)
-    return Policy(name=name, heuristic=heuristic, rules=champion.rules)
+    policy = Policy(name=name, heuristic=heuristic, rules=champion.rules)
+    return with_trees(policy, {BID: heuristic} | further)

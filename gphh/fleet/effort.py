@@ -14,6 +14,7 @@ def simulation_seconds(orders: float, vehicles: float, rules: Rules) -> float:
     """In the fast simulator."""
     offers = (5 + 4 * rules.exchanges) / rules.offer_every if rules.offer_every else 0.0
     extra = offers + 1.0 * (rules.reauctions == "paper") + 0.5 * rules.route_search
+    extra += rules.replan_steps / 4
     return _SECONDS_A_BID * orders * vehicles * (1 + extra)
 
 

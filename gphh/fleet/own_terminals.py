@@ -8,7 +8,7 @@ from typing import Any
 
 from gphh._support.errors import InputError
 from gphh.compute.shipping import Shipped
-from gphh.fleet.terminals import MAX_OWN, TERMINALS, Terminal, mask
+from gphh.fleet.terminals import MAX_OWN, TERMINAL_SETS, TERMINALS, Terminal, mask
 from gphh.trees.compiler import Program
 from gphh.trees.names import check_names
 from gphh.trees.primitives import ARITY
@@ -47,7 +47,7 @@ def compiled_terminals(functions: Mapping[str, Any], source: str) -> tuple[OwnTe
     if len(functions) > MAX_OWN:
         raise InputError(f"{source}: has more than {MAX_OWN} terminals of its own")
     for name in functions:
-        if name.lower() in (*TERMINALS, *ARITY, "all", "paper", "extended"):
+        if name.lower() in (*TERMINALS, *ARITY, "all", *TERMINAL_SETS):
             raise InputError(f"{source}: the name {name!r} is taken; give that terminal another")
     return tuple(
         _terminal(

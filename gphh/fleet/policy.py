@@ -1,31 +1,40 @@
 """A policy is a way to run a fleet."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
+from typing import Any
 
+from dataset_gen.model.limits import shown
 from gphh._support.errors import InputError
-from gphh.fleet.heuristic import BUILT_IN, Heuristic, own_terminals
-from gphh.fleet.own_terminals import OwnTerminal, with_needs
+from gphh.evolve.individual import Individual
+from gphh.evolve.signature import named_parts
+from gphh.fleet.heuristic import BID, BUILT_IN, Heuristic, as_heuristic, own_terminals
+from gphh.fleet.own_terminals import OwnTerminal
+from gphh.fleet.programs import NEUTRAL, Programs, programs_for
 from gphh.fleet.rules import Rules
+from gphh.fleet.terminals import FURTHER_TREES
 from gphh.trees.compiler import Program, compile_tree
-from gphh.trees.expression import nodes
+from gphh.trees.expression import Tree, nodes, read_nodes
 
 
 @dataclass(frozen=True, kw_only=True)
 class Solver:
     """A solver that plans the whole fleet, or else bids for each vehicle.
 
-    It stops after so many steps, or milliseconds, without a gain.
+    It stops after so many steps, or milliseconds, without a gain. With `hindsight`, a central one
+    knows all orders from the start.
     """
 
     central: bool
     steps: int = 0
     milliseconds: float = 0.0
+    hindsight: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
 class Policy:
-    """A bidding heuristic with the rules that it runs under.
+    """A bidding heuristic, any further trees, and the rules that they run under.
 
     Attributes:
         name: What results call it.
@@ -34,6 +43,10 @@ class Policy:
         group: Policies that share one, such as the champions of a file, are compared as a whole.
         solver: Set in the built-in solver baselines, where it takes the heuristic's place.
         terminals: The user's own that the heuristic may read; `load_policy` fills them in.
+        haste: For each new stop, what each minute of putting it off costs, beyond the rules' haste.
+        margin: How much earlier than its deadline plans aim, as a share of its window.
+        hold: How long it waits for other orders to join, as a share of its spare time.
+        idle: Rates the places where a vehicle with nothing to do could wait. The lowest wins.
     """
 
     name: str
@@ -42,14 +55,24 @@ class Policy:
     group: str | None = None
     solver: Solver | None = None
     terminals: tuple[OwnTerminal, ...] = ()
+    haste: Tree | None = None
+    margin: Tree | None = None
+    hold: Tree | None = None
+    idle: Tree | None = None
+
+    @property
+    def trees(self) -> dict[str, Tree]:
+        """Those that it has, by name. The first is the heuristic, as `bid`."""
+        further = {name: getattr(self, name) for name in FURTHER_TREES}
+        return {BID: self.heuristic} | {name: tree for name, tree in further.items() if tree}
 
     @property
     def size(self) -> int:
-        """The nodes of its heuristic."""
-        return self.heuristic.size
+        """The nodes of all its trees."""
+        return sum(tree.size for tree in self.trees.values())
 
     @cached_property
-    def _program(self) -> Program:
+    def _programs(self) -> Programs:
         given = tuple(each.name for each in self.terminals)
         for name in own_terminals(self.heuristic):
             if name not in given and name in nodes(self.heuristic):
@@ -57,7 +80,46 @@ class Policy:
                     f"{self.name}: reads {name!r}, which is a terminal of your own; name the class "
                     "that has it with --problem FILE.py:CLASS"
                 )
-        return with_needs(_compiled(nodes(self.heuristic), given), self.terminals)
+        compiled = {BID: _compiled(nodes(self.heuristic), BUILT_IN + given)}
+        for name, terminals in FURTHER_TREES.items():
+            if tree := getattr(self, name):
+                tree = further_tree(name, str(tree), self.name)
+                compiled[name] = _compiled(nodes(tree), terminals)
+        if self.solver and len(compiled) > 1:
+            raise InputError(f"{self.name}: is a solver, which cannot follow trees")
+        return programs_for(compiled, self.rules, self.terminals)
+
+
+def further_tree(name: str, text: str, source: object) -> Tree:
+    """Read the Lisp form of one of the trees beside the bid."""
+    if name not in FURTHER_TREES:
+        known = ", ".join([BID, *FURTHER_TREES])
+        raise InputError(f"{source}: {shown(name)} is no tree of the fleet; they are {known}")
+    return Tree(read_nodes(text, f"{source}: {name}", FURTHER_TREES[name]), FURTHER_TREES[name])
+
+
+def policy_from(text: str, name: str, own: Sequence[str], source: object) -> Policy:
+    """Read a bid, or trees as `bid = ...; hold = ...`. `own` are the user's terminals."""
+    known = [BID, *FURTHER_TREES]
+    parts = named_parts(text, known, str(source)) if "=" in text else {BID: text}
+    bid = parts.pop(BID, "insertioncost")
+    heuristic = Heuristic.read(bid, f"{source}{f': {BID}' * ('=' in text)}", own)
+    further = {tree: further_tree(tree, formula, source) for tree, formula in parts.items()}
+    return with_trees(Policy(name=name, heuristic=heuristic), {BID: heuristic} | further)
+
+
+def with_trees(policy: Policy, trees: Mapping[str, Tree]) -> Policy:
+    """With these trees in place of all its own. It is spared those that change nothing."""
+    further: dict[str, Any] = {
+        name: None if trees.get(name) == neutral else trees.get(name)
+        for name, neutral in NEUTRAL.items()
+    }
+    return replace(policy, heuristic=as_heuristic(trees[BID]), **further)
+
+
+def formulas(policy: Policy) -> str:
+    """Its trees on one line, which `load_policy` reads. A lone bid needs no name."""
+    return str(Individual(policy.trees))
 
 
 def heuristic_of(policy: Policy) -> Heuristic:
@@ -69,11 +131,10 @@ def heuristic_of(policy: Policy) -> Heuristic:
     return policy.heuristic
 
 
-def bid_program(policy: Policy) -> Program:
-    """What the kernel runs for a policy's bids."""
-    return policy._program
+def programs_of(policy: Policy) -> Programs:
+    return policy._programs
 
 
 @lru_cache(maxsize=1024)
-def _compiled(names: tuple[str, ...], own: tuple[str, ...]) -> Program:
-    return compile_tree(Heuristic(names, BUILT_IN + own))
+def _compiled(names: tuple[str, ...], terminals: tuple[str, ...]) -> Program:
+    return compile_tree(Tree(names, terminals))

@@ -1,5 +1,6 @@
 """The rules under which a fleet works."""
 
+from collections.abc import Mapping
 from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
@@ -19,6 +20,8 @@ class Rules(Model):
         route_search: After an award, improve each changed route by relocating orders and stops.
         offer_every: Offer every waiting order again at this interval, in minutes; 0 for never.
         exchanges: After each of those offers, look for an order to exchange it for.
+        replan_steps: After each new order's auction, try so many times to improve the whole
+            fleet's plans, by taking a few orders out and auctioning them anew; 0 for never.
         pickup_haste: What a plan is charged for each minute from a pickup's opening to its start.
         delivery_haste: The same for a delivery.
         lateness_weight: What a minute of tardiness or over time counts against one of travel.
@@ -34,6 +37,7 @@ class Rules(Model):
     delivery_haste: float = Field(default=0.0, ge=0, le=100)
     lateness_weight: float = Field(default=1.0, ge=0.001, le=1000)
     lateness_at: Literal["end", "start"] = "end"
+    replan_steps: int = Field(default=0, ge=0, le=100_000)
 
     @model_validator(mode="after")
     def _sweeps_make_sense(self) -> Self:
@@ -67,3 +71,9 @@ _NAMED = {
 def named_rules(name: str) -> dict[str, Any]:
     """The values of a named set of rules, but for the weight, which is the policy's own."""
     return Rules.named(name).model_dump(exclude={"lateness_weight"})
+
+
+def with_numbers(rules: Rules, numbers: Mapping[str, float]) -> Rules:
+    """With an individual's numbers in place of the rules of those names."""
+    whole = {name: int(value) for name, value in numbers.items() if name == "replan_steps"}
+    return rules.model_copy(update={**numbers, **whole})

@@ -10,11 +10,11 @@ from dataset_gen import Order, Scenario, Stop
 from dataset_gen.model import limits
 from gphh.fleet.conditions import DEFAULT, Conditions
 from gphh.fleet.own_terminals import OwnTerminal
-from gphh.fleet.policy import Policy, bid_program
+from gphh.fleet.policy import Policy, programs_of
 from gphh.fleet.policy_files import PolicyLike, load_policy
 from gphh.fleet.result import BidTimes, Result
 from gphh.fleet.watch import watched
-from gphh.trees.compiler import link
+from gphh.trees.compiler import Library, link
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -51,11 +51,12 @@ def trace(
 def simulate_all(
     policies: Sequence[Policy], scenario: Scenario, conditions: Conditions
 ) -> list[Result]:
-    """A result for each policy. Neighbours with the same rules share one call of the kernel."""
+    """A result for each policy. Neighbours that differ only in the bid share a kernel call."""
     from gphh.fleet import bridge
 
     def kind(policy: Policy) -> tuple[object, tuple[OwnTerminal, ...], bool]:
-        return vars(policy.rules), policy.terminals, needs_driver(policy, conditions)
+        shared = vars(policy.rules), programs_of(policy).further
+        return shared, policy.terminals, needs_driver(policy, conditions)
 
     results: list[Result] = []
     for (_, terminals, is_driven), alike in groupby(policies, kind):
@@ -66,10 +67,8 @@ def simulate_all(
                 for each in batch
             )
             continue
-        library = link(map(bid_program, batch))
-        world = bridge.build_world(
-            library, scenario, batch[0].rules, conditions, terminals=terminals
-        )
+        library = link(programs_of(each).bid for each in batch)
+        world = _world(library, batch[0], scenario, conditions, 0)
         with watched(world, scenario.name):
             outcomes = bridge.run_world(world, library)
         for policy, values in zip(batch, outcomes.tolist(), strict=True):
@@ -97,15 +96,24 @@ def warm_up() -> None:
     simulate("insertion", Scenario(orders=(Order(0, stop, stop),), vehicles=1))
 
 
+def _world(
+    library: Library, policy: Policy, scenario: Scenario, conditions: Conditions, events: int
+) -> World:
+    from gphh.fleet import bridge
+
+    world = bridge.build_world(
+        library, scenario, policy.rules, conditions, events=events, terminals=policy.terminals
+    )
+    return bridge.with_further_trees(world, programs_of(policy).further)
+
+
 def _run_alone(
     policy: Policy, scenario: Scenario, conditions: Conditions, events: int
 ) -> tuple[World, Any, tuple[BidTimes, ...]]:
     from gphh.fleet import bridge
 
-    library = link([bid_program(policy)])
-    world = bridge.build_world(
-        library, scenario, policy.rules, conditions, events=events, terminals=policy.terminals
-    )
+    library = link([programs_of(policy).bid])
+    world = _world(library, policy, scenario, conditions, events)
     with watched(world, scenario.name):
         if needs_driver(policy, conditions):
             from gphh.fleet.realtime.driver import drive

@@ -15,10 +15,9 @@ from gphh.fleet.kernel.routes import drop_order, insert_at, schedule
 from gphh.fleet.kernel.screening import screen_bids
 from gphh.fleet.kernel.terminals import OF_INSERTION
 from gphh.fleet.kernel.trace import note
-from gphh.fleet.kernel.world import MINUTE, NOBODY, Event, Reauctions, World
+from gphh.fleet.kernel.world import MINUTE, NOBODY, TICK, Event, Reauctions, World
 from gphh.trees.compiler import LANES
 
-TICK = 250.0  # The original's time step. It paces auctions, and so bounds chains of them.
 _NEGLECTED = 5 * MINUTE
 _LAST = 0x7FFF_FFFF_FFFF_FFFF
 
@@ -27,19 +26,10 @@ _LAST = 0x7FFF_FFFF_FFFF_FFFF
 def hold_auction(world: World, program: Record, order: int, owner: int, owner_bid: float) -> None:
     """Offer an order to the whole fleet, in no time. `owner` is NOBODY for a new one."""
     open_auction(world, order, owner)
-    fleet, pickup, now = world.vehicles[:-1], world.stops[2 * order], world.progress.now
+    fleet = world.vehicles[:-1]
     for index in range(len(fleet)):
         advance(world, index)
-    if world.setup.mixed:
-        for index in range(len(fleet)):
-            fleet[index].sits_out = index != owner and not may_take(fleet[index], pickup, now)
-    lowest = np.inf if owner == NOBODY else np.fmin(owner_bid, np.inf)
-    for first in range(0, len(fleet), LANES):
-        count = min(LANES, len(fleet) - first)
-        if world.progress.slope:
-            lowest = screen_bids(world, program, order, first, count, owner, lowest)
-        else:
-            _find_bids(world, program, order, first, count, owner)
+    collect_bids(world, program, order, owner, np.inf if owner == NOBODY else owner_bid)
     if owner != NOBODY:
         fleet[owner].bid = owner_bid
     for index in range(len(fleet) if len(world.trace) else 0):
@@ -47,6 +37,22 @@ def hold_auction(world: World, program: Record, order: int, owner: int, owner_bi
             note(world, Event.BID, index, order, fleet[index].bid)
     winner = lowest_bidder(fleet, owner, world.progress)
     award(world, order, owner, winner, fleet[winner].bid, program.needs & OF_INSERTION != 0)
+
+
+@step
+def collect_bids(world: World, program: Record, order: int, owner: int, to_beat: float) -> None:
+    """Those of an advanced fleet, but for `owner`. One above the lowest or `to_beat` is inexact."""
+    fleet, pickup, now = world.vehicles[:-1], world.stops[2 * order], world.progress.now
+    if world.setup.mixed:
+        for index in range(len(fleet)):
+            fleet[index].sits_out = index != owner and not may_take(fleet[index], pickup, now)
+    lowest = np.fmin(to_beat, np.inf)
+    for first in range(0, len(fleet), LANES):
+        count = min(LANES, len(fleet) - first)
+        if world.progress.slope:
+            lowest = screen_bids(world, program, order, first, count, owner, lowest)
+        else:
+            _find_bids(world, program, order, first, count, owner)
 
 
 @inlined

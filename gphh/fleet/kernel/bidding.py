@@ -69,6 +69,7 @@ def price(
 
 @inlined
 def evaluate(world: World, program: Record, lanes: int) -> None:
+    world.setup.work += 2 + program.operations // 4
     run(program, world.operations, world.registers, lanes)
 
 

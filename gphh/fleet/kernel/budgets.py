@@ -1,6 +1,7 @@
 """Limits on the work of one event, which only overloaded routes and huge fleets reach.
 
-They count stops and steps, and never time, so results repeat.
+They count stops and steps, and never time, so results repeat. So does the setup's `work`, which
+counts the visits that are scheduled or priced, and stands in for time where effort is shared out.
 """
 
 from gphh._support.signals import check_signals

@@ -6,10 +6,13 @@ from gphh.fleet.kernel.auction import hold_auction
 from gphh.fleet.kernel.bidding import value_of_own
 from gphh.fleet.kernel.budgets import spend
 from gphh.fleet.kernel.exchange import choose_partner, exchange
+from gphh.fleet.kernel.idling import reposition
 from gphh.fleet.kernel.jit import Array, Record, entry, step
 from gphh.fleet.kernel.live import hold_back
 from gphh.fleet.kernel.movement import advance, end_leg, home_time, park
+from gphh.fleet.kernel.new_orders import announce
 from gphh.fleet.kernel.offers import choose_offer, next_in_sweep, next_to_reconsider
+from gphh.fleet.kernel.replanning import replan
 from gphh.fleet.kernel.screening import screening_slope
 from gphh.fleet.kernel.world import LONG_ROUTE, MINUTE, NOBODY, World
 from gphh.trees.interpreter import load_constants
@@ -36,7 +39,9 @@ def begin_day(world: World) -> None:
     for order in world.orders:
         order.owner, order.dormant = NOBODY, False
     progress.crowd_at, world.setup.over_budget = -1.0, False
-    progress.random_state = world.setup.seed
+    progress.usual_trip = progress.usual_job = progress.usual_urgency = progress.load = 0.0
+    progress.random_state, progress.idle_at = world.setup.seed, np.inf
+    progress.samples = world.setup.work = 0
     for index in range(world.setup.vehicles):
         park(world, index)
 
@@ -63,6 +68,7 @@ def end_day(world: World, completed: bool, outcome: Record) -> None:
     outcome.auctions, outcome.reauctions = progress.auctions, progress.reauctions
     outcome.end_time, outcome.longest_route = progress.now, progress.longest_route
     outcome.failed_hook, outcome.over_budget = progress.failed_hook, setup.over_budget
+    outcome.work = setup.work
 
 
 @step
@@ -75,10 +81,12 @@ def run_auctions(world: World, program: Record) -> bool:
         order, announce_at = progress.announced, np.inf
         if order < len(world.orders):
             announce_at = world.orders[order].auction_at
-        next_event = min(offer_at, announce_at, progress.sweep_at)
+        next_event = min(offer_at, announce_at, progress.sweep_at, progress.idle_at)
         if (
             progress.failed_hook and not setup.is_live
         ) or 0 < setup.route_limit < progress.longest_route:
+            return False
+        if 0 < setup.auction_limit * (progress.announced + 20) < progress.auctions:
             return False
         watched = setup.cut_long_routes and progress.longest_route > LONG_ROUTE
         if watched and _hoards_before(world, min(next_event, setup.time_limit)):
@@ -87,12 +95,15 @@ def run_auctions(world: World, program: Record) -> bool:
             return True
         progress.now = next_event
         hold_back(world)
+        if progress.idle_at == next_event:
+            reposition(world)
+            continue
         owner_bid, is_sweep, last = np.nan, False, owner if offer_at == next_event else NOBODY
         if offer_at == next_event:
             world.vehicles[owner].reconsider_at = np.inf
             order, owner_bid = choose_offer(world, program, owner)
         elif announce_at == next_event:
-            progress.announced += 1
+            announce(world)
         else:
             order, is_sweep = next_in_sweep(world), True
         if order == NOBODY:
@@ -107,6 +118,9 @@ def run_auctions(world: World, program: Record) -> bool:
         if is_sweep and setup.exchanges:
             hold_back(world)  # The award may have brought a stop that takes no time.
             exchange(world, order, choose_partner(world, program, order))
+        if owner == NOBODY and setup.replan_steps:
+            hold_back(world)
+            replan(world, program)
 
 
 @step

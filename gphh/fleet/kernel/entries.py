@@ -2,16 +2,15 @@
 
 import numpy as np
 
-from gphh.fleet.kernel import day, exchange, offers, solver
+from gphh.fleet.kernel import day, exchange, idling, new_orders, offers, replanning, solver
 from gphh.fleet.kernel.bidding import value_of_own
 from gphh.fleet.kernel.insertion import insert_below
 from gphh.fleet.kernel.jit import Array, Record, entry
 from gphh.fleet.kernel.loads import is_overloaded
-from gphh.fleet.kernel.movement import advance, follow_new_route
+from gphh.fleet.kernel.movement import advance
 from gphh.fleet.kernel.routes import lay_route
 from gphh.fleet.kernel.solver_state import SolverState
-from gphh.fleet.kernel.trace import note
-from gphh.fleet.kernel.world import NOBODY, Event, World
+from gphh.fleet.kernel.world import NOBODY, World
 from gphh.trees.interpreter import load_constants
 
 
@@ -29,6 +28,21 @@ def end_day(world: World, outcome: Record) -> None:
 @entry
 def run_auctions(world: World, program: Record) -> None:
     day.run_auctions(world, program)
+
+
+@entry
+def announce(world: World) -> None:
+    new_orders.announce(world)
+
+
+@entry
+def reposition(world: World) -> None:
+    idling.reposition(world)
+
+
+@entry
+def search_fleet(world: World, program: Record) -> None:
+    replanning.search_fleet(world, program)
 
 
 @entry
@@ -81,9 +95,5 @@ def set_route(world: World, index: int, stops: Array, planned: int) -> bool:
     lay_route(world.setup, world.stops, vehicle, route, stops[:planned])
     for stop in stops[planned:]:
         insert_below(world.setup, world.stops, vehicle, route, stop, np.inf)
-    for stop in stops:
-        if world.orders[stop // 2].owner != index:
-            world.orders[stop // 2].owner = index
-            note(world, Event.AWARD, index, stop // 2, np.nan)
-    follow_new_route(world, index)
+    replanning.take_over(world, index, stops)
     return not is_overloaded(world.setup, world.stops, vehicle, route)

@@ -6,6 +6,7 @@ from gphh.fleet.kernel.insertion import Insertion, rushes
 from gphh.fleet.kernel.jit import Array, Record, inlined, step
 from gphh.fleet.kernel.movement import advance
 from gphh.fleet.kernel.neighbours import neighbours
+from gphh.fleet.kernel.outlook import time_of_day
 from gphh.fleet.kernel.routes import haste_charge
 from gphh.fleet.kernel.world import MINUTE, World
 from gphh.fleet.terminals import Terminal, mask
@@ -17,9 +18,11 @@ OF_ROUTE = mask(
     Terminal.DELIVERYDISTANCE,
     Terminal.PICKUPDUE,
 )
-OF_NEW_ROUTE = mask(Terminal.PICKUPDELAY, Terminal.INSERTIONDELAY, Terminal.FREEAFTER)
+OF_NEW_ROUTE = mask(
+    Terminal.PICKUPDELAY, Terminal.INSERTIONDELAY, Terminal.FREEAFTER, Terminal.HOMEDRIVE
+)
 OF_SURVEY = mask(Terminal.ARRIVALRATE, Terminal.MEANLENGTH)
-_NEIGHBOURS = mask(Terminal.NEIGHBOURS)
+_NEIGHBOURS, _DAYTIME = mask(Terminal.NEIGHBOURS), mask(Terminal.DAYTIME)
 
 _LATELY = 30 * MINUTE
 
@@ -68,6 +71,9 @@ def describe_new_route(
     out[Terminal.PICKUPDELAY.value] = (best.pickup_start - now) / MINUTE
     out[Terminal.INSERTIONDELAY.value] = delay / MINUTE
     out[Terminal.FREEAFTER.value] = (free_at - now) / MINUTE
+    depot = route[vehicle.length + 1]
+    is_last = best.delivery > vehicle.length
+    out[Terminal.HOMEDRIVE.value] = is_last * (depot.from_delivery - depot.drive) / MINUTE
     return haste
 
 
@@ -80,6 +86,8 @@ def describe_fleet(world: World, index: int, needs: int, out: Array) -> None:
         out[Terminal.MEANLENGTH.value] = world.progress.mean_length
     if needs & _NEIGHBOURS:
         out[Terminal.NEIGHBOURS.value] = neighbours(world, world.vehicles[index].original)
+    if needs & _DAYTIME:
+        out[Terminal.DAYTIME.value] = time_of_day(world.setup, world.progress.now)
 
 
 @step

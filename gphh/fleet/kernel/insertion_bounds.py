@@ -41,6 +41,7 @@ def bound_pickups(setup: Record, stops: Array, vehicle: Record, route: Array, or
         favourite, least = place if lowest <= least else favourite, min(least, lowest)
         block -= POSITIONS
     vehicle.favourite, vehicle.direct = favourite, direct
+    setup.work += vehicle.length + POSITIONS
 
 
 @inlined

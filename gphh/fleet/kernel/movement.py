@@ -7,9 +7,9 @@ import numpy as np
 
 from gphh.fleet.kernel.jit import Array, Record, inlined, step
 from gphh.fleet.kernel.roads import travel
-from gphh.fleet.kernel.routes import lateness, put_stop
+from gphh.fleet.kernel.routes import put_stop
 from gphh.fleet.kernel.trace import note_drive, note_service
-from gphh.fleet.kernel.world import ANYWHERE, World
+from gphh.fleet.kernel.world import ANYWHERE, TICK, World
 
 
 @step
@@ -31,6 +31,8 @@ def park(world: World, index: int) -> None:
     vehicle.original = index
     mark_changed(world, vehicle)
     _begin_leg(vehicle, route)
+    vehicle.is_drifting, vehicle.wait_at.x = False, np.nan
+    plan_idling(world, vehicle, route)
 
 
 @inlined
@@ -53,6 +55,8 @@ def _move(world: World, index: int) -> None:
     here, head, vehicle.advanced_to = route[0], route[1], now
     while vehicle.length > 0 and head.end <= now:
         _finish_stop(world, index)
+    if vehicle.is_drifting and not _has_arrived(world, index):
+        return
     if world.setup.places and vehicle.length == 0 and vehicle.leg > 0 and vehicle.leave < now:
         _complete_return(world, index)
     vehicle.driven = min(max(now - vehicle.leave, 0.0), vehicle.leg)
@@ -62,14 +66,63 @@ def _move(world: World, index: int) -> None:
     here.start, here.end = now, max(now, vehicle.ready_at)
     head.drive = vehicle.leg - vehicle.driven
     if vehicle.length == 0:
-        head.start = head.end = here.end + np.ceil(head.drive)
-        head.tolerated = head.rest_tolerate = max(head.end, head.due)
-        head.pressure = 0.0
+        _plan_return(here, head)
     else:
         vehicle.under_way |= now > vehicle.leave
         vehicle.first_free = 1 + (head.start < now)
         if world.setup.places and vehicle.under_way:
             vehicle.first_free = 2
+
+
+@inlined
+def _plan_return(here: Record, depot: Record) -> None:
+    depot.start = depot.end = here.end + np.ceil(depot.drive)
+    depot.tolerated = depot.rest_tolerate = max(depot.end, depot.due)
+    depot.pressure = 0.0
+
+
+@inlined
+def begin_drift(world: World, index: int, spot: Record) -> None:
+    """Send an advanced vehicle that stands idle to wait at another place."""
+    vehicle, here = world.vehicles[index], world.routes[index, 0]
+    vehicle.wait_at.x, vehicle.wait_at.y, vehicle.wait_at.place = spot.x, spot.y, spot.place
+    vehicle.is_drifting, vehicle.leave = True, here.end
+    vehicle.leg = travel(world.setup, vehicle, here, spot)
+    vehicle.revision += 1
+
+
+@step
+def _has_arrived(world: World, index: int) -> bool:
+    """Move a drifting vehicle. One that cannot turn is as good as there, but not yet ready."""
+    vehicle, route, now = world.vehicles[index], world.routes[index], world.progress.now
+    here, depot, goal, arrival = route[0], route[1], vehicle.wait_at, np.ceil(vehicle.leg)
+    arrival += vehicle.leave
+    is_there = now >= arrival or (world.setup.places > 0 and now > vehicle.leave)
+    vehicle.driven = vehicle.leg if is_there else min(max(now - vehicle.leave, 0.0), vehicle.leg)
+    share = vehicle.driven / vehicle.leg if vehicle.leg > 0 else 1.0 * is_there
+    here.x = (1 - share) * vehicle.x + share * goal.x
+    here.y = (1 - share) * vehicle.y + share * goal.y
+    here.place = goal.place if is_there else here.place
+    here.start, here.end = now, arrival if is_there else max(now, vehicle.ready_at)
+    depot.drive = travel(world.setup, vehicle, here, depot)
+    _plan_return(here, depot)
+    if is_there:
+        end_leg(world, index, here)
+        vehicle.is_drifting, vehicle.ready_at = False, arrival
+        _begin_leg(vehicle, route)
+    return bool(is_there)
+
+
+@inlined
+def plan_idling(world: World, vehicle: Record, route: Array) -> None:
+    """Note when a vehicle will have nothing to do."""
+    vehicle.idle_at = np.inf
+    if world.setup.repositions:
+        last = route[vehicle.length].end
+        vehicle.idle_at = TICK + (
+            vehicle.leave + np.ceil(vehicle.leg) if vehicle.is_drifting else last
+        )
+        world.progress.idle_at = min(world.progress.idle_at, vehicle.idle_at)
 
 
 @inlined
@@ -81,12 +134,16 @@ def follow_new_route(world: World, index: int) -> None:
     vehicle.revision += 1
     mark_changed(world, vehicle)
     _begin_leg(vehicle, route)
+    vehicle.is_drifting, vehicle.wait_at.x = False, np.nan
+    plan_idling(world, vehicle, route)
     world.progress.longest_route = max(world.progress.longest_route, vehicle.length)
 
 
 @inlined
 def home_time(vehicle: Record, route: Array) -> float:
     """When a vehicle will be back at the depot; before the day's end, it is in no hurry."""
+    if vehicle.is_drifting:
+        return float(vehicle.day)
     if vehicle.length == 0 and vehicle.leg == 0:  # An order that it won and lost cost it no time.
         return float(max(vehicle.busy_until, vehicle.day))
     if vehicle.length == 0:
@@ -123,7 +180,7 @@ def _finish_stop(world: World, index: int) -> None:
     end_leg(world, index, served)
     note_service(world, index, served)
     vehicle.busy_until = served.end
-    world.progress.tardiness += lateness(served.end, served)
+    world.progress.tardiness += max(served.end - world.stops[served.stop].true_due, 0.0)
     world.progress.delivered += served.stop % 2
     for position in range(vehicle.length + 1):
         route[position] = route[position + 1]

@@ -44,6 +44,7 @@ def put_stop(visit: Record, stops: Array, index: int) -> None:
 @step
 def schedule(setup: Record, vehicle: Record, route: Array) -> None:
     """Plan the times of every visit that may still change, and the drives that an edit unset."""
+    setup.work += vehicle.length + 2
     for position in range(vehicle.first_free, vehicle.length + 2):
         before, visit = route[position - 1], route[position]
         if np.isnan(visit.drive):

@@ -113,6 +113,8 @@ def close_auction(world: World, auction: Record, bids: Array, slots: Array) -> i
             note(world, Event.BID, bid.vehicle, auction.order, bid.bid)
             bids[arrived] = bid
             arrived += 1
+    if world.orders[auction.order].owner != auction.owner:  # Replanning has moved it meanwhile.
+        return int(auction.owner)
     if auction.owner == NOBODY:
         best = bids[lowest_bidder(bids[:arrived], NOBODY, world.progress)]
     elif still_waits(world, auction.order):

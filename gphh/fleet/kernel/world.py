@@ -10,6 +10,7 @@ from gphh.fleet.terminals import MAX_OWN
 
 MINUTE = 60_000.0
 NOBODY = -1
+TICK = 250.0  # The original's time step. It paces auctions, and so bounds chains of them.
 LONG_ROUTE = 40  # Stops from which a vehicle may be hoarding.
 ANYWHERE = -1  # The place of the end of a vehicle that need not return.
 
@@ -33,7 +34,7 @@ def record(**fields: Any) -> np.dtype[Any]:
     return np.dtype(list(fields.items()), align=True)
 
 
-# What stays the same through a simulation, but for the last field.
+# What stays the same through a simulation, but for the last two fields.
 SETUP = record(
     pace="f8",  # Milliseconds a kilometre, at the scenario's speed.
     vehicles="i8",
@@ -49,15 +50,24 @@ SETUP = record(
     leeway="f8",  # The most that rounding to milliseconds changes a plan's cost at one stop.
     reauctions="i8",
     route_search="?",
-    hasty="?",  # Whether any stop has a `haste`.
+    hasty="?",  # Whether any stop may have a `haste`.
+    pickup_haste="f8",  # The rules' own, to which the tree adds.
+    delivery_haste="f8",
+    shapes_stops="?",  # Whether the policy has a tree for stops,
+    repositions="?",  # and one for idle vehicles.
+    replan_steps="i8",
+    first_shift="f8",  # When the first vehicle comes on duty,
+    last_shift="f8",  # and the last goes off.
     sweep_every="f8",  # Infinite if waiting orders are not offered again.
     exchanges="?",
     cut_long_routes="?",
     route_limit="i8",  # If above 0, a longer route cuts the simulation at once.
+    auction_limit="i8",  # Likewise for the auctions that an order has had on average.
     time_limit="f8",
     seed="u8",
     hooks=("u8", MAX_OWN + 1),  # The addresses of the user's own terminals, and of a recorder.
     over_budget="?",  # Whether some step has left work undone; see `budgets`.
+    work="i8",  # Done so far; see `budgets`.
 )
 
 PROGRESS = record(
@@ -70,6 +80,13 @@ PROGRESS = record(
     sweep_at="f8",  # When the next or present sweep over the waiting orders is due,
     sweep_order="i8",  # the order that it looks at next,
     oldest_waiting="i8",  # and the first that may still be waiting.
+    idle_at="f8",  # No vehicle's is earlier.
+    usual_trip="f8",  # This and the next five are as of the latest order; see `outlook`.
+    usual_job="f8",
+    usual_urgency="f8",
+    load="f8",
+    on_duty="i8",
+    busy="f8",
     surveyed_at="f8",  # When the fleet's figures below were found,
     surveyed_changes="i8",  # and after how many announcements and awards.
     crowd_at="f8",  # When the vehicles' places were last listed,
@@ -85,6 +102,7 @@ PROGRESS = record(
     tardiness="f8",
     longest_route="i8",  # At least as long as any route.
     random_state="u8",
+    samples="i8",
     events="i8",  # Counts on when the trace is full.
     failed_hook="i8",  # From 1; it ends this simulation and all later ones in the world.
 )
@@ -95,10 +113,12 @@ PROGRESS = record(
 STOP = record(
     x="f8",
     y="f8",
-    open="f8",
+    open="f8",  # For plans, which a hold may keep from the `true_open`.
     close="f8",
     service="f8",
-    due="f8",  # A service that ends after this is late.
+    due="f8",  # A plan counts a service that ends after this as late,
+    true_due="f8",  # and the day's cost does so after this.
+    true_open="f8",
     haste="f8",  # What a plan is charged for each millisecond from the opening to the start.
     load="f8",  # Negative for a delivery.
     last_shift="f8",  # When the last vehicle that has room for this load goes off duty.
@@ -111,6 +131,9 @@ ORDER = record(
     last_auction="f8",
     last_kept="f8",  # When its owner last won it back.
     award="i8",  # How many awards came before the one to its owner.
+    urgency="f8",  # See `outlook`.
+    planned_owner="i8",  # While the fleet is replanned,
+    surcharge="f8",  # and what that vehicle's bid adds to the cost of its plan.
     dormant="?",  # Whether the last sweep passed it over.
     value="f8",  # Its owner's bid for it,
     valued_at="f8",  # when that was found,
@@ -146,6 +169,8 @@ VISIT = record(
     place="i4",
 )
 
+SPOT = record(x="f8", y="f8", place="i4")
+
 VEHICLE = record(
     length="i8",  # Stops in the route.
     first_free="i8",  # The first position that may change: 2 during a service or a matrix's leg.
@@ -164,6 +189,9 @@ VEHICLE = record(
     under_way="?",
     last_win="f8",
     reconsider_at="f8",
+    idle_at="f8",  # When it next chooses where to wait, if it has nothing to do then.
+    is_drifting="?",  # Whether its present leg leads to such a place,
+    wait_at=SPOT,  # which is this. Its x is NaN if the vehicle has chosen none.
     bid="f8",
     direct="f8",  # Its drive from the pickup to the delivery of the order on offer.
     favourite="i8",  # The position with the lowest `bound`.
@@ -176,6 +204,7 @@ VEHICLE = record(
     original="i8",  # Its own index; for the draft, that of the vehicle that it was made from.
     neighbours="f8",
     counted_version="i8",  # Of the crowd in which those were counted.
+    is_saved="?",  # Whether a step of replanning has changed it.
     is_priced="?",  # Whether its `bid` is exact, and not only a lower bound.
 )
 
@@ -206,8 +235,27 @@ OUTCOME = record(
     longest_route="i8",  # Only if long routes are not cut.
     failed_hook="i8",
     over_budget="?",
+    work="i8",
     finished="?",
 )
+
+
+class Trees(NamedTuple):
+    """A policy's trees beside the bid, in the order of `FURTHER_TREES`."""
+
+    programs: Array
+    operations: Array
+    registers: Array  # A matrix for each, with its constants in place.
+    spots: Array  # Where an idle vehicle could wait, one for each lane.
+    samples: Array  # Mostly empty; see `outlook.note_sample`.
+
+
+class Plans(NamedTuple):
+    """Room for `replanning`: the fleet and a draft, and then a saved copy of each vehicle."""
+
+    vehicles: Array
+    routes: Array
+    waiting: Array  # The orders that may move.
 
 
 class World(NamedTuple):
@@ -223,5 +271,7 @@ class World(NamedTuple):
     crowd: Array  # See `neighbours`.
     operations: Array
     registers: Array
+    trees: Trees
+    plans: Plans
     matrix: Array  # Only keeps alive what `setup.matrix` points to.
     trace: Array  # Empty if no trace is wanted.

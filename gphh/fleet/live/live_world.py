@@ -12,9 +12,8 @@ from gphh._support.errors import InputError
 from gphh.fleet import bridge
 from gphh.fleet.conditions import Conditions
 from gphh.fleet.kernel import entries, live
-from gphh.fleet.kernel.auction import TICK
-from gphh.fleet.kernel.world import ORDER, STOP
-from gphh.fleet.policy import Policy, bid_program, heuristic_of
+from gphh.fleet.kernel.world import ORDER, STOP, TICK, World
+from gphh.fleet.policy import Policy, heuristic_of, programs_of
 from gphh.fleet.records import VehicleKinds, apply_rules, unloading_first
 from gphh.trees.compiler import Library, link, loaded_registers
 
@@ -41,7 +40,7 @@ class LiveWorld:
             quotes=bridge.empty_quotes(frame.vehicles, MAX_ORDERS),
             routes=bridge.empty_routes(frame.vehicles, _FIRST_ROOM),
         )
-        bridge.set_hooks(world.setup, policy.terminals)
+        self._install(policy)
         world.setup["is_live"], world.setup["awaits_reports"] = True, awaits_reports
         entries.begin_day(self._world, self._program, library.constants)
         self.owners, self.revisions = orders["owner"], self._world.vehicles["revision"][:-1]
@@ -52,8 +51,9 @@ class LiveWorld:
         return int(self._world.progress["now"])
 
     def wake(self) -> int | None:
-        """When the next trade is due."""
-        moment = self._world.vehicles["reconsider_at"][:-1].min()
+        """When the next trade is due, or an idle vehicle's next choice."""
+        fleet = self._world.vehicles[:-1]
+        moment = min(fleet["reconsider_at"].min(), fleet["idle_at"].min())
         if self._lengths.any():
             moment = min(moment, self._world.progress["sweep_at"])
         return None if moment == math.inf else int(moment)
@@ -62,6 +62,11 @@ class LiveWorld:
         """When a vehicle leaves, and the number, place, start and end of each of its stops."""
         visits = self._visits(vehicle)[["stop", "x", "y", "start", "end"]].tolist()
         return int(self._world.vehicles["leave"][vehicle]), visits
+
+    def waiting_place(self, vehicle: int) -> Place | None:
+        """Where an idle vehicle has been sent."""
+        x, y, _ = self._world.vehicles["wait_at"][vehicle].tolist()
+        return None if math.isnan(x) else (x, y)
 
     def pass_time(self, time: int, *, inclusive: bool = False) -> None:
         """Hold the trades that are due before a time, or up to it. The clock never goes back."""
@@ -132,9 +137,8 @@ class LiveWorld:
         library = self._take(policy)
         registers = loaded_registers(library)
         self._world = self._world._replace(operations=library.operations, registers=registers)
-        world, old_period = self._world, float(self._world.setup["sweep_every"])
-        bridge.set_rules(world.setup, policy.rules)
-        bridge.set_hooks(world.setup, policy.terminals)
+        old_period = float(self._world.setup["sweep_every"])
+        world = self._install(policy)
         if (period := world.setup["sweep_every"]) != old_period:
             world.progress["sweep_at"] = (self.now // period + 1) * period
         apply_rules(world.stops[: 2 * world.progress["announced"]], policy.rules)
@@ -143,9 +147,16 @@ class LiveWorld:
 
     def _take(self, policy: Policy) -> Library:
         heuristic_of(policy)
-        library = link([bid_program(policy)])
+        library = link([programs_of(policy).bid])
         self._policy, self._program = policy, library.headers[0]
         return library
+
+    def _install(self, policy: Policy) -> World:
+        bridge.set_rules(self._world.setup, policy.rules)
+        bridge.set_hooks(self._world.setup, policy.terminals)
+        world = bridge.with_further_trees(self._world, programs_of(policy).further)
+        self._world = world._replace(plans=bridge.empty_plans(world.routes, policy.rules))
+        return self._world
 
     def _trade_until(self, time: float) -> None:
         self._world.setup["time_limit"] = time
@@ -174,7 +185,9 @@ class LiveWorld:
         if bridge.route_width(orders) > old.shape[1]:
             routes, used = bridge.empty_routes(len(old) - 1, 2 * orders), self._lengths.max() + 2
             routes[:, :used] = old[:, :used]
-            self._world = self._world._replace(routes=routes)
+            self._world = self._world._replace(
+                routes=routes, plans=bridge.empty_plans(routes, self._policy.rules)
+            )
 
     @staticmethod
     def _put(here: Any, there: Any) -> None:

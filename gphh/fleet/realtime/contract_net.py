@@ -55,6 +55,8 @@ class ContractNet:
         offer_at = self._reconsider_at[vehicle]
         announce_at = self._auction_at[order] if order < len(self._auction_at) else math.inf
         sweep_at = math.inf if self._is_sweeping else progress["sweep_at"]
+        if progress["idle_at"] <= min(offer_at, announce_at, sweep_at):
+            return progress["idle_at"], partial(entries.reposition, self.world)
         if offer_at <= announce_at and offer_at <= sweep_at:
             return offer_at, partial(self._reconsider, vehicle)
         if announce_at <= sweep_at:
@@ -62,8 +64,10 @@ class ContractNet:
         return sweep_at, self._sweep
 
     def _announce(self, order: int) -> None:
-        self.world.progress["announced"] += 1
-        self._open(order, NOBODY, math.nan, _nothing)
+        entries.announce(self.world)
+        replans = self.world.setup["replan_steps"]
+        then = partial(self._planner.replan, self._program) if replans else _nothing
+        self._open(order, NOBODY, math.nan, then)
 
     def _reconsider(self, vehicle: int) -> None:
         def offer(choice: tuple[int, int, float]) -> None:

@@ -4,6 +4,7 @@ from functools import cache
 from typing import Any
 
 import numpy as np
+from numba import typeof
 
 from dataset_gen import generate
 from gphh.fleet import bridge
@@ -28,6 +29,11 @@ def drive(
 ) -> tuple[Any, tuple[BidTimes, ...]]:
     """Run the world's day. Returns its OUTCOME record and, in real time, how long bids took."""
     warm_up()  # Or the time that compiling takes would pass in the simulated world.
+    # Only the policies that take these steps wait for them to compile.
+    if world.setup["repositions"]:
+        entries.reposition.compile((typeof(world),))  # type: ignore[attr-defined]
+    if world.setup["replan_steps"]:
+        entries.search_fleet.compile((typeof(world), typeof(library.headers[0])))  # type: ignore[attr-defined]
     outcome, times = _drive(world, library, policy, options or _INSTANT)
     return outcome, times if options else ()
 
@@ -41,11 +47,19 @@ def warm_up() -> None:
     _drive(world, library, Policy(name="", heuristic=INSERTION, rules=rules), _INSTANT)
 
 
+def _reveal_orders(world: World) -> None:
+    """All are known from the start, but none may be picked up before it has come."""
+    pickups = world.stops["open"][: 2 * len(world.orders) : 2]
+    pickups[:] = np.maximum(pickups, world.orders["auction_at"])
+    world.orders["auction_at"] = 0.0
+
+
 def _drive(
     world: World, library: Library, policy: Policy, options: RealTime
 ) -> tuple[Any, tuple[BidTimes, ...]]:
     program = library.headers[0]
-    world.setup["route_search"] = False  # Here it is a computation of its own, after the award.
+    if policy.solver and policy.solver.hindsight:
+        _reveal_orders(world)
     entries.begin_day(world, program, library.constants)
     timeline = Timeline(world, options)
     planner = Planner(world, timeline)

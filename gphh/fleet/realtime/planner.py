@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from gphh.fleet.kernel import entries, solver_state
-from gphh.fleet.kernel.world import VEHICLE, VISIT, World
+from gphh.fleet.kernel.world import VEHICLE, VISIT, Plans, World
 from gphh.fleet.realtime.timeline import Timeline
 from gphh.fleet.records import unloading_first
 
@@ -58,25 +58,16 @@ class Planner:
         )
         self.state.search["random_state"] = world.setup["seed"]
         self._world, self._timeline = world, timeline
-        self._outdated: dict[range, bool] = {}  # For each search in hand: must another follow?
+        self._outdated: dict[range | None, bool] = {}  # For each search: must another follow?
+        # Here the route search is a computation of its own, after the award.
+        self._searches_routes, world.setup["route_search"] = (
+            bool(world.setup["route_search"]),
+            False,
+        )
 
     def improve(self, vehicles: range, allowance: Any) -> None:
         """Search for better routes. If a search for them is under way, another follows it."""
-        if vehicles in self._outdated:
-            self._outdated[vehicles] = True
-            return
-        self._outdated[vehicles] = False
-
-        def search() -> Routes:
-            self._outdated[vehicles] = False
-            return self._solve(vehicles, (), allowance)
-
-        def adopt(plan: Routes) -> None:
-            self._adopt(vehicles, plan, ())
-            if self._outdated.pop(vehicles):
-                self.improve(vehicles, allowance)
-
-        self._timeline.compute(search, adopt)
+        self._in_turn(vehicles, vehicles, lambda: self._solve(vehicles, (), allowance))
 
     def place(self, orders: Sequence[int], then: Callable[[], None]) -> None:
         """Insert new orders, each where it costs the fleet least, the most urgent first."""
@@ -89,12 +80,44 @@ class Planner:
 
         self._timeline.compute(lambda: self._solve(fleet, fresh, budget(searches=False)), adopt)
 
+    def replan(self, program: Any) -> None:
+        """Run the policy's own search. If one is under way, another follows it."""
+        world, fleet = self._world, range(len(self.state.statuses))
+
+        def search() -> Routes:
+            world.setup["route_search"] = self._searches_routes
+            entries.search_fleet(world, program)
+            world.setup["route_search"] = False
+            return self._changed(fleet, _free_stops(world.plans, fleet))
+
+        self._in_turn(None, fleet, search)
+
+    def _in_turn(self, key: range | None, vehicles: range, find: Callable[[], Routes]) -> None:
+        if key in self._outdated:
+            self._outdated[key] = True
+            return
+        self._outdated[key] = False
+
+        def search() -> Routes:
+            self._outdated[key] = False
+            return find()
+
+        def adopt(plan: Routes) -> None:
+            self._adopt(vehicles, plan, ())
+            if self._outdated.pop(key):
+                self._in_turn(key, vehicles, find)
+
+        self._timeline.compute(search, adopt)
+
     def _solve(self, vehicles: range, fresh: Sequence[int], allowance: Any) -> Routes:
         """The routes that the solver would change."""
         state, best = self.state, 2 * len(self.state.statuses)
         state.waiting[: len(fresh)] = fresh
         entries.solve(self._world, state, vehicles.start, vehicles.stop, len(fresh), allowance)
         found = _free_stops(state, range(best + vehicles.start, best + vehicles.stop))
+        return self._changed(vehicles, found)
+
+    def _changed(self, vehicles: range, found: list[list[int]]) -> Routes:
         real = _free_stops(self._world, vehicles)
         return {
             index: new for index, new, old in zip(vehicles, found, real, strict=True) if new != old
@@ -115,7 +138,7 @@ class Planner:
         return entries.set_route(self._world, index, stops, len(planned))
 
 
-def _free_stops(holder: World | solver_state.SolverState, rows: range) -> list[list[int]]:
+def _free_stops(holder: World | Plans | solver_state.SolverState, rows: range) -> list[list[int]]:
     vehicles = holder.vehicles[rows.start : rows.stop]
     firsts, lengths = vehicles["first_free"].tolist(), vehicles["length"].tolist()
     stops = holder.routes["stop"][rows.start : rows.stop, : max(lengths) + 1].tolist()

@@ -11,39 +11,43 @@ from dataset_gen import generate
 from dataset_gen.synthetic.seeding import Stream
 from gphh._support.errors import InputError
 from gphh.evolve.checkpoint import Checkpoint
-from gphh.evolve.domain import Cutoff, Description, Domain, Draws, Recorder, Simulator
-from gphh.evolve.individual import Candidate, Individual, compiled
+from gphh.evolve.domain import Cutoff, Description, Domain, Draws, GrowthPlan, Recorder, Simulator
+from gphh.evolve.individual import Candidate, Individual, compiled, with_tree
 from gphh.evolve.run import Run, finished_run
-from gphh.evolve.scores import known, mean_cost
+from gphh.evolve.scores import Scores, known, mean_cost
 from gphh.evolve.scoring import Scorer
 from gphh.evolve.signature import Number, Signature
 from gphh.evolve.space import search_space
 from gphh.fleet.builtin import INSERTION, builtin_policy
 from gphh.fleet.champion_file import champion_text
 from gphh.fleet.effort import simulation_seconds
-from gphh.fleet.heuristic import BID, BUILT_IN, Heuristic, as_heuristic
+from gphh.fleet.heuristic import BID, BUILT_IN, as_heuristic
 from gphh.fleet.overload import warn_of_overload
 from gphh.fleet.own_terminals import OwnTerminal
-from gphh.fleet.policy import Policy
+from gphh.fleet.policy import policy_from
+from gphh.fleet.policy_files import load_policy
+from gphh.fleet.programs import NEUTRAL
 from gphh.fleet.result import TERMS
-from gphh.fleet.rules import Rules
+from gphh.fleet.rules import Rules, with_numbers
 from gphh.fleet.simulation import warm_up
-from gphh.fleet.terminals import TERMINAL_SETS
-from gphh.fleet.training.cuts import NO_CUTS, Cuts, roomy_cuts, usual_cuts
+from gphh.fleet.terminals import FURTHER_TREES, TERMINAL_SETS
+from gphh.fleet.training.cuts import NO_CUTS, Cuts, growing_cuts, roomy_cuts, usual_cuts
 from gphh.fleet.training.days import DaySet, caveat, split_days, stored_days
 from gphh.fleet.training.decisions import FleetRecorder
-from gphh.fleet.training.draws import Draw, OwnDraw, Source, own_draw, real_days
-from gphh.fleet.training.settings import Settings
+from gphh.fleet.training.draws import Draw, OwnDraw, Source, VariedDraw, own_draw, real_days
+from gphh.fleet.training.growth import growth_plan
+from gphh.fleet.training.settings import Primitives, Settings
 from gphh.fleet.training.simulator import fleet_simulator
-from gphh.trees.expression import nodes
+from gphh.trees.expression import Tree, nodes, with_nodes
 
 _LOG = logging.getLogger("gphh")
 _TUNED_RULES = ("pickup_haste", "delivery_haste", "lateness_weight")
 _TUNED_RANGE = Number(low=0.001, high=100.0)
+_CHEAP = {"replan_steps": 0.0}
 
 
 class FleetDomain(Domain):
-    """An individual is a bid. Numbers that it has beside that change the rules of those names."""
+    """An individual is a bid and any further trees. Numbers change the rules of those names."""
 
     settings: Settings
     by_ratio = True
@@ -60,12 +64,17 @@ class FleetDomain(Domain):
         if set(own).isdisjoint(listed):  # Whoever writes terminals wants them tried.
             primitives = settings.primitives.model_copy(update={"terminals": [*listed, *own]})
             settings = settings.model_copy(update={"primitives": primitives})
-        signature = Signature(trees={BID: [*BUILT_IN, *own]})
+        further = {name: list(FURTHER_TREES[name]) for name in settings.trees[1:]}
+        signature = Signature(trees={BID: [*BUILT_IN, *own]} | further)
         self.space = search_space(signature, settings, source, TERMINAL_SETS)
-        self.block = 1 if settings.days.path else len(settings.scenario_classes)
+        self.block = 1 if settings.days.path else len(settings.kinds)
         # Insertion gets the rules of the run, so that only the heuristic differs, but no weight.
         self.baseline = self.named("insertion")
         self.cuts = usual_cuts(settings.route_limit)
+        self._grows = settings.method == "growth"
+        if self._grows:
+            self.cuts = growing_cuts(0, settings.route_limit)
+            self.baseline = Individual(self.baseline.trees, {**self.baseline.numbers, **_CHEAP})
         self.days: DaySet | None = None
         self.description = Description(
             name=name if terminals else "fleet",
@@ -80,11 +89,11 @@ class FleetDomain(Domain):
         settings = self.settings
         if settings.days.path:
             return [own_draw(settings, stream, first + index) for index in range(count)]
-        classes = settings.scenario_classes
+        kinds, seed = settings.kinds, settings.seed
         return [
-            Draw(
-                classes[index % len(classes)], settings.seed, first + index // len(classes), stream
-            )
+            Draw(kind, seed, first + index // len(kinds), stream)
+            if (kind := kinds[index % len(kinds)])
+            else VariedDraw(seed, first + index, stream)
             for index in range(count)
         ]
 
@@ -111,20 +120,44 @@ class FleetDomain(Domain):
         return self.days.source(draw)
 
     def simulator(self, candidates: Sequence[Candidate], cutoff: Cutoff) -> Simulator:
-        return fleet_simulator(candidates, self.settings.rules, self.cuts[cutoff], self.terminals)
+        settings, cuts = self.settings, self.cuts[cutoff]
+        return fleet_simulator(candidates, settings.rules, cuts, self.terminals, settings.trees)
 
     def recorder(self, genome: str) -> Recorder:
-        bid = as_heuristic(self.space.signature.individual(genome).heuristic)
-        return FleetRecorder(bid, self.settings.rules, self.cuts[Cutoff.EARLY], self.terminals)
+        further = dict(self.space.signature.individual(genome).trees)
+        bid, rules = as_heuristic(further.pop(BID)), self.settings.rules
+        if self._grows:  # Only first offers are recorded, and each bid is a call of Python.
+            rules = rules.model_copy(
+                update={"offer_every": 0, "exchanges": False, "replan_steps": 0}
+            )
+        return FleetRecorder(bid, rules, self.cuts[Cutoff.EARLY], self.terminals, further)
 
     def seconds(self, source: Source) -> float:
         return simulation_seconds(*source.size(), self.settings.rules)
+
+    def growth_plan(self) -> GrowthPlan:
+        return growth_plan(super().growth_plan().start.trees, self.settings.rules)
+
+    def yardsticks(self, draws: Draws, scorer: Scorer) -> dict[str, Scores]:
+        found, rules = {}, self.settings.rules
+        for name in ("insertion", "champion", *["planner"] * bool(rules.replan_steps)):
+            policy = load_policy(name)
+            own = policy.rules.model_copy(update={"lateness_at": rules.lateness_at})
+            terminals = Primitives(terminals=["all"])
+            domain = self._under(
+                Settings(trees=list(policy.trees), primitives=terminals, rules=own)
+            )
+            candidates = [compiled(Individual(policy.trees))]
+            (found[f"built-in {name}"],) = Scorer(scorer.pool, domain).score(candidates, draws)
+        return found
 
     def named(self, name: str) -> Individual:
         policy = builtin_policy(name) if name.startswith("insertion") else None
         if policy is None:
             raise InputError(f"{name!r} is not a form of insertion, such as insertion-1:2")
-        return Individual({BID: INSERTION}, {"lateness_weight": policy.rules.lateness_weight})
+        return Individual(
+            self._with_bid(INSERTION), {"lateness_weight": policy.rules.lateness_weight}
+        )
 
     def rule_numbers(self) -> dict[str, tuple[float, Number]]:
         values = {name: getattr(self.settings.rules, name) for name in _TUNED_RULES}
@@ -132,8 +165,9 @@ class FleetDomain(Domain):
 
     def timing_sample(self, individual: Individual) -> Individual:
         """It does all the work of the tree, and then bids like insertion."""
-        genome = f"if4 {' '.join(nodes(individual.heuristic))} -1e+300 0.0 insertioncost"
-        return self.space.signature.individual(genome)
+        bid = individual.trees[BID]
+        sample = with_nodes(bid, ("if4", *nodes(bid), "-1e+300", "0.0", "insertioncost"))
+        return with_tree(individual, BID, sample)
 
     def warm_up(self) -> None:
         warm_up()
@@ -171,17 +205,17 @@ class FleetDomain(Domain):
 
         Haste shortens its routes, but may be tuned away, so the original rules are tried too.
         """
-        plain = FleetDomain(Settings())
-        plain.days, plain.cuts = self.days, dict.fromkeys(Cutoff, NO_CUTS)
+        plain = self._under(Settings())
         self.cuts = dict(plain.cuts)
         scorers = [
             Scorer(scorer.pool, self),
             *[Scorer(scorer.pool, plain)] * (self.settings.rules != Rules()),
         ]
-        insertion = [compiled(self.named("insertion"))]
-        longest = max(each.score(insertion, days)["longest_route"].max() for each in scorers)
-        self.cuts = roomy_cuts(longest, self.settings.route_limit)
-        if not math.isfinite(mean_cost(scorers[0].score(insertion, days)[0])):
+        longest = max(_baseline_scores(each, days)["longest_route"].max() for each in scorers)
+        self.cuts = (growing_cuts if self._grows else roomy_cuts)(
+            longest, self.settings.route_limit
+        )
+        if not math.isfinite(mean_cost(_baseline_scores(scorers[0], days))):
             self.cuts = dict.fromkeys(
                 Cutoff, Cuts(False, False, self.cuts[Cutoff.USUAL].route_limit)
             )
@@ -191,13 +225,24 @@ class FleetDomain(Domain):
         run = fleet_run(path, checkpoint, self.settings, self.terminals)
         return run, champion_text(run.champion)
 
+    def _under(self, settings: Settings) -> "FleetDomain":
+        """A domain for the same days, which cuts no simulation."""
+        other = FleetDomain(settings)
+        other.days, other.cuts = self.days, dict.fromkeys(Cutoff, NO_CUTS)
+        return other
+
+    def _with_bid(self, bid: Tree) -> dict[str, Tree]:
+        """The run's trees, of which the others change nothing."""
+        bid = Tree(nodes(bid), tuple(self.space.signature.trees[BID]))
+        return {BID: bid} | {name: NEUTRAL[name] for name in self.settings.trees[1:]}
+
     def _describe(self, data: str) -> None:
         """Each own terminal is tried as the bid on one day."""
         probes = []
         if self.terminals:
-            signature = self.space.signature
+            known_names = tuple(self.space.signature.trees[BID])
             bids = [
-                compiled(signature.individual(f"+ insertioncost {each.name}"))
+                compiled(Individual({BID: Tree(("+", "insertioncost", each.name), known_names)}))
                 for each in self.terminals
             ]
             day = Draw(Settings().scenario_classes[0], 0, 0, "training")
@@ -208,17 +253,22 @@ class FleetDomain(Domain):
         self.description = self.description.model_copy(update={"data": data, "probes": probes})
 
 
+def _baseline_scores(scorer: Scorer, days: Draws) -> Scores:
+    scores = scorer.submit_baseline(days)()
+    assert scores is not None
+    return scores
+
+
 def fleet_run(
     path: Path, checkpoint: Checkpoint, settings: Settings, terminals: tuple[OwnTerminal, ...] = ()
 ) -> Run:
     ending, own = checkpoint.ending, checkpoint.problem.signature.trees[BID]
     assert ending is not None
-    heuristic = Heuristic.read(ending.champion, f"{path}: champion", own)
-    champion = Policy(
-        name=path.resolve().name,
-        heuristic=heuristic,
-        rules=settings.rules.model_copy(update=ending.rules),
-        terminals=terminals if set(own) & set(nodes(heuristic)) else (),
+    champion = policy_from(ending.champion, path.resolve().name, own, f"{path}: champion")
+    champion = replace(
+        champion,
+        rules=with_numbers(settings.rules, ending.rules),
+        terminals=terminals if set(own) & set(nodes(champion.heuristic)) else (),
     )
     run = finished_run(path, checkpoint, settings, champion, TERMS)
     return replace(run, caveat=f"{run.caveat} {caveat(settings.days)}".strip())

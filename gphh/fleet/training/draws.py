@@ -5,7 +5,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from dataset_gen import Scenario, ScenarioClass, generate
+from dataset_gen import Scenario, ScenarioClass, generate, varied_day
 from dataset_gen.model.limits import HOUR
 from dataset_gen.model.measures import ORDERS_AN_HOUR
 from dataset_gen.synthetic.seeding import Stream
@@ -36,6 +36,20 @@ class Draw(NamedTuple):
 
     def scenario(self) -> Scenario:
         return _generated(self)
+
+
+class VariedDraw(NamedTuple):
+    """The arguments of `dataset_gen.varied_day`."""
+
+    seed: int
+    number: int
+    stream: Stream
+
+    def size(self) -> tuple[float, float]:
+        return 120, 12
+
+    def scenario(self) -> Scenario:
+        return varied_day(*self)
 
 
 class OwnDraw(NamedTuple):

@@ -11,13 +11,16 @@ from pydantic import (
 )
 
 from dataset_gen import ScenarioClass, parse_classes
+from dataset_gen.synthetic.varied import VARIED
 from gphh._support.validation import Model, merged
 from gphh.evolve import settings as engine
+from gphh.fleet.heuristic import BID
 from gphh.fleet.rules import Rules
+from gphh.fleet.terminals import FURTHER_TREES
 
 
 class Primitives(engine.Primitives):
-    """What trees are made of. Among the terminals, `paper` and `extended` stand for those sets."""
+    """What trees are made of. Among the terminals, `paper`, `extended` and `outlook` are sets."""
 
     terminals: list[str] = Field(default=["paper"], min_length=1)
 
@@ -52,6 +55,7 @@ class Settings(engine.SearchSettings):
     """Everything that decides the result of a run. `load_settings` makes one from a preset."""
 
     classes: str = Field(default="50-20-1", alias="class")
+    trees: list[str] = Field(default=[BID])
     primitives: Primitives = Primitives()
     # With route search, a tree that piles up orders can take a hundred times as long to simulate.
     route_limit: int = Field(default=0, ge=0, le=1_000_000)
@@ -61,15 +65,48 @@ class Settings(engine.SearchSettings):
     @field_validator("classes")
     @classmethod
     def _classes_exist(cls, text: str) -> str:
-        parse_classes(text)
+        _kinds(text)
         return text.strip()
+
+    @field_validator("trees")
+    @classmethod
+    def _trees_exist(cls, names: list[str]) -> list[str]:
+        known = [BID, *FURTHER_TREES]
+        if BID not in names or not set(names) <= set(known):
+            raise ValueError(f"list {BID}, and any of {', '.join(FURTHER_TREES)}")
+        return [name for name in known if name in names]
 
     @property
     def scenario_classes(self) -> tuple[ScenarioClass, ...]:
-        return parse_classes(self.classes)
+        return tuple(kind for kind in self.kinds if kind)
+
+    @property
+    def kinds(self) -> tuple[ScenarioClass | None, ...]:
+        """The classes, and None for each place that `varied` days have among them."""
+        return _kinds(self.classes)
+
+
+def _kinds(text: str) -> tuple[ScenarioClass | None, ...]:
+    """Varied days are a quarter of all."""
+    items = text.split(",")
+    others = [item for item in items if item.strip() != VARIED]
+    classes = parse_classes(",".join(others)) if others else ()
+    return classes + (None,) * (max(len(classes) // 3, 1) if others != items else 0)
 
 
 ADDITIONS: dict[str, dict[str, Any]] = {
+    "auto": {
+        "trees": [BID, *FURTHER_TREES],
+        "primitives": {
+            "terminals": [
+                *("routelength", "idletime"),
+                *("timeuntilfree", "pickupdistance", "deliverydistance", "pickupdelay"),
+                *("insertiondelay", "freeafter", "flexibilitygain", "neighbours", "outlook"),
+            ],
+        },
+        "rules": Rules.named("improved").model_dump()
+        | {"pickup_haste": 0.0, "delivery_haste": 0.0, "replan_steps": 40},
+    },
     "best": {
         # Each level of dynamism and urgency twice, and larger fleets for each urgency.
         "class": "20-35-1,50-5-1,80-20-1,20-5-3,50-35-2,20-20-2",

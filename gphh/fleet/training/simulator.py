@@ -9,70 +9,91 @@ import numpy as np
 
 from dataset_gen.model.limits import MINUTE
 from gphh.evolve.domain import Simulated
-from gphh.evolve.individual import Candidate
+from gphh.evolve.individual import Candidate, split
 from gphh.evolve.scores import CUT, part_field, score_type
 from gphh.fleet.conditions import Conditions
-from gphh.fleet.heuristic import Heuristic
-from gphh.fleet.own_terminals import OwnTerminal, with_needs
+from gphh.fleet.heuristic import BID, Heuristic
+from gphh.fleet.own_terminals import OwnTerminal
+from gphh.fleet.programs import programs_for
 from gphh.fleet.result import TERMS
-from gphh.fleet.rules import Rules
+from gphh.fleet.rules import Rules, with_numbers
 from gphh.fleet.training.cuts import Cuts
 from gphh.fleet.training.draws import Source
-from gphh.trees.compiler import Library, link
+from gphh.trees.compiler import Library, Program, link
 
-SCORE = score_type(TERMS.parts, "behaviour", "longest_route")
+SCORE = score_type(TERMS.parts, "behaviour", "longest_route", "work")
+_WORK_AROUND = 10_000  # What Python's part of a simulation takes, in the kernel's unit.
+
+
+class _Range(NamedTuple):
+    """Candidates that differ only in the bid."""
+
+    rules: Rules
+    further: tuple[Program | None, ...]
+    start: int
+    stop: int
 
 
 class FleetSimulator(NamedTuple):
     """A `Simulator`, whose costs are minutes per order."""
 
-    library: Library
-    rules: list[tuple[Rules, int, int]]  # Each for a range of the programs.
+    library: Library  # The bids.
+    ranges: list[_Range]
     cuts: Cuts
     terminals: tuple[OwnTerminal, ...]
     genomes: list[str]  # Only with own terminals, whose faults name the tree.
 
     def __call__(self, source: Source, start: int, stop: int) -> Simulated:
         from gphh.fleet import bridge  # Only workers need Numba.
+        from gphh.fleet.kernel.world import OUTCOME
 
-        scenario, pieces, seconds = source.scenario(), [], 0.0
-        for rules, low, high in self.rules:
-            if (first := max(start, low)) >= (end := min(stop, high)):
-                continue
-            library = self.library._replace(headers=self.library.headers[first:end])
-            conditions = Conditions(cut=self.cuts.late)
-            world = bridge.build_world(
-                library, scenario, rules, conditions, terminals=self.terminals
-            )
-            self.cuts.apply(world.setup)
-            began = time.perf_counter()
-            outcomes = bridge.run_world(world, library)
-            seconds += time.perf_counter() - began
-            for failed in np.flatnonzero(outcomes["failed_hook"]):
-                tree = Heuristic(tuple(self.genomes[first + failed].partition(" ;")[0].split()))
-                bridge.require_sound_hooks(outcomes[failed], self.terminals, tree, scenario.name)
-            scores = np.zeros(len(outcomes), SCORE)
-            for part in TERMS.parts:
-                scores[part_field(part)] = outcomes[part] / (MINUTE * len(world.orders))
-                scores["cost"] += scores[part_field(part)]
-            # A single other award changes a day's travel time.
-            scores["behaviour"] = scores[part_field("travel_time")]
-            scores["longest_route"] = outcomes["longest_route"]
-            lasted = outcomes["end_time"] / world.setup["time_limit"]
-            scores["score"] = np.where(outcomes["finished"], scores["cost"], CUT * (2 - lasted))
-            pieces.append(scores)
-        return Simulated(np.concatenate(pieces), seconds)
+        scenario, pieces, conditions = source.scenario(), [], Conditions(cut=self.cuts.late)
+        world = bridge.build_world(
+            self.library, scenario, self.ranges[0].rules, conditions, terminals=self.terminals
+        )
+        self.cuts.apply(world.setup)
+        began = time.perf_counter()
+        for rules, further, low, high in self.ranges:
+            if (first := max(start, low)) < (end := min(stop, high)):
+                world = bridge.with_further_trees(bridge.with_rules(world, rules), further)
+                library = self.library._replace(headers=self.library.headers[first:end])
+                pieces.append(bridge.run_world(world, library).view(np.uint8))
+        seconds = time.perf_counter() - began
+        outcomes = np.concatenate(pieces).view(OUTCOME)
+        for failed in np.flatnonzero(outcomes["failed_hook"]):
+            tree = Heuristic(tuple(split(self.genomes[start + failed])[0][0].split()))
+            bridge.require_sound_hooks(outcomes[failed], self.terminals, tree, scenario.name)
+        scores = np.zeros(len(outcomes), SCORE)
+        for part in TERMS.parts:
+            scores[part_field(part)] = outcomes[part] / (MINUTE * len(world.orders))
+            scores["cost"] += scores[part_field(part)]
+        # A single other award changes a day's travel time.
+        scores["behaviour"] = scores[part_field("travel_time")]
+        scores["longest_route"] = outcomes["longest_route"]
+        scores["work"] = outcomes["work"] + _WORK_AROUND
+        lasted = outcomes["end_time"] / world.setup["time_limit"]
+        scores["score"] = np.where(outcomes["finished"], scores["cost"], CUT * (2 - lasted))
+        return Simulated(scores, seconds)
 
 
 def fleet_simulator(
-    candidates: Sequence[Candidate], rules: Rules, cuts: Cuts, terminals: tuple[OwnTerminal, ...]
+    candidates: Sequence[Candidate],
+    rules: Rules,
+    cuts: Cuts,
+    terminals: tuple[OwnTerminal, ...],
+    trees: Sequence[str] = (BID,),
 ) -> FleetSimulator:
-    """A candidate's numbers take the place of the rules of those names."""
-    ranges, first = [], 0
+    """`trees` names a candidate's programs. Its numbers take the place of the rules so named."""
+    ranges, bids = list[_Range](), list[Program]()
     for numbers, alike in groupby(candidates, lambda candidate: candidate.numbers):
-        end = first + len(list(alike))
-        ranges.append((rules.model_copy(update=dict(numbers)), first, end))
-        first = end
-    library = link(with_needs(each.programs[0], terminals) for each in candidates)
+        own = with_numbers(rules, dict(numbers))
+        for each in alike:
+            bid, further = programs_for(
+                dict(zip(trees, each.programs, strict=True)), own, terminals
+            )
+            is_like_last = ranges and ranges[-1].rules is own and ranges[-1].further == further
+            first = ranges.pop().start if is_like_last else len(bids)
+            bids.append(bid)
+            ranges.append(_Range(own, further, first, len(bids)))
     genomes = [each.genome for each in candidates] if terminals else []
-    return FleetSimulator(library, ranges, cuts, terminals, genomes)
+    return FleetSimulator(link(bids), ranges, cuts, terminals, genomes)
