@@ -106,7 +106,7 @@ class Growth(Model):
     work: int = Field(default=0, ge=0, le=10**18)  # In all; 0 suits it to the instances.
     minutes: float = Field(default=0.0, ge=0, le=10**6)  # Turned into `work` as a run begins.
     max_size: int = Field(default=80, ge=1, le=10_000)  # Nodes, of all trees together.
-    new_terms: int = Field(default=70, ge=1, le=1000)  # The most that a generation tries.
+    new_terms: int = Field(default=20, ge=1, le=1000)  # The most that a generation tries.
 
 
 class SearchSettings(Model):
@@ -142,8 +142,8 @@ class SearchSettings(Model):
             raise ValueError("resampling.batch must be less than the population")
         if len(self.initial) > self.population:
             raise ValueError("there are more initial heuristics than the population holds")
-        if self.method == "growth" and self.generations < 4:
-            raise ValueError("the method growth needs at least 4 generations")
+        if self.method == "growth" and self.generations < 3:
+            raise ValueError("the method growth needs at least 3 generations")
         if self.method != "growth" and (self.growth.minutes or self.growth.work):
             raise ValueError("minutes and work are budgets of the preset auto; choose that")
         return self
@@ -155,7 +155,12 @@ class SearchSettings(Model):
 
 
 PRESETS: dict[str, dict[str, Any]] = {
-    "auto": {"method": "growth", "generations": 8, "scenarios": 32},
+    "auto": {
+        "method": "growth",
+        "generations": 14,
+        "scenarios": 200,
+        "refinement": {"scenarios": 400},
+    },
     "standard": {"population": 500, "generations": 100},
     "quick": {"population": 500, "generations": 20},
     "paper": {"population": 500, "generations": 100, "sampling": "full", "fallback": False},

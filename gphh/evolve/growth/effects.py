@@ -17,8 +17,8 @@ _RIVALS = 2  # Of the chosen option, in each decision.
 _ROUNDING = 1e-9  # A smaller share of a value is no real difference.
 _MOST_ROWS = 300  # Of one tree, from one instance.
 _CHOICE_STEP = 0.3  # The effect that is felt in a choice.
-_RARE = 0.015  # A sum that acts in a smaller share of the rows does nothing.
-_DEAD_ZONE = 0.3  # Steps below a quantity's low end, past which its value says nothing.
+_RARE = 0.005
+_DEAD_WEIGHT = 0.05
 
 
 class Situations(NamedTuple):
@@ -43,12 +43,20 @@ class Situations(NamedTuple):
         effects: Floats = table / self.units[:, None]
         return effects
 
-    def wanted(self, terms: Terms) -> Floats | None:
-        """The effects of a sum as far as they count, or None if it does nothing."""
-        whole = self.effects(list(terms)) @ np.array(list(terms.values()))
-        first, low = self.first / self.units, (self.low - self.first) / self.units
-        acts = whole > low if self.chosen is None else (first + whole) * first < 0
-        return None if np.mean(acts) < _RARE else np.maximum(whole, low - _DEAD_ZONE)
+    def acts(self, terms: Terms) -> bool:
+        """Whether the terms change what the tree does, in more than a very few rows."""
+        values = self._values(terms)
+        acts = values > self.low if self.chosen is None else values * self.first < 0
+        return bool(np.mean(acts) > _RARE)
+
+    def relevance(self, terms: Terms) -> Floats:
+        """A weight for each row, with a mean of 1. Far below the low end, values hardly matter."""
+        weights: Floats = np.where(self._values(terms) > self.low - self.units, 1.0, _DEAD_WEIGHT)
+        return weights / float(weights.mean())
+
+    def _values(self, terms: Terms) -> Floats:
+        added: Floats = self.effects(list(terms)) @ np.array(list(terms.values()))
+        return self.first + added * self.units
 
     def usable(self, terms: Sequence[Term]) -> list[Term]:
         """Without those that change nothing, or that can be NaN or infinite."""

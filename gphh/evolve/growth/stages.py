@@ -1,46 +1,41 @@
 """The generations of a growing run.
 
-The first tunes constants. Most then try new terms and keep those that pay. The last quarter only
-tune, under the dear numbers if those pay, and give the constants the same care as the champion.
+The first tunes constants. Each of the next tries new terms in one tree. The last tunes all weights
+again, under the dear numbers if those pay, and gives the constants the same care. Whatever a
+search finds must beat what it began from on validation instances.
 """
 
 import logging
 import math
-from enum import Enum, auto
 from typing import Self
 
 import numpy as np
+from pydantic import Field
 
 from gphh._support.validation import Model
 from gphh.evolve.domain import STRIDE, Cutoff, Draws, GrowthPlan
 from gphh.evolve.generation import Statistics, statistics_of
 from gphh.evolve.growth.effects import Situations, record
-from gphh.evolve.growth.strategy import Found, Pace, Strategy
-from gphh.evolve.growth.sums import Sums, Term, stored
-from gphh.evolve.growth.terms import thinned, with_new_terms
-from gphh.evolve.individual import Individual, compiled
+from gphh.evolve.growth.strategy import THRIFT, Pace, Strategy
+from gphh.evolve.growth.sums import Sums, stored
+from gphh.evolve.growth.terms import NODE_PRICE, thinned, with_new_terms
+from gphh.evolve.individual import compiled
 from gphh.evolve.schedule import refinement_draws
 from gphh.evolve.scores import Scores, costs, work_of
 from gphh.evolve.scoring import Scorer
 
 _LOG = logging.getLogger("gphh")
 _RECORDED = 8  # Instances.
-_ROOM = 1.25  # While terms are still tried, trees may be so much larger.
-_SIMULATIONS_A_TERM = 100  # A generation that has fewer tries fewer terms.
-_OF_CONSTANTS = 0.28  # Their share of the last generations; about their share of the weights.
-_CHECKS = 0.005  # The share of a generation's work that its row of statistics may take,
-_CHOICE = 0.25  # and the choice of the dear numbers.
-_LEAST_GAIN = 0.003  # For which those are worth their time.
+_FEWEST = 4  # Instances of a comparison.
+_SIMULATIONS_A_TERM = 90  # A generation that has fewer tries fewer terms.
+_BOLD, _CAREFUL = Pace(loss=0.015, jitter=0.3), Pace(loss=0.012, jitter=0.15)
+_PATIENCE = 0.003  # A tree's promise grows by this share with the root of its time at rest.
+_LEAST_GAIN = 0.003  # For which the dear numbers are worth their time.
 
-
-class _Stage(Enum):
-    CONSTANTS = auto()
-    TERMS = auto()
-    TUNING = auto()
-
-
-_SHARES = {_Stage.CONSTANTS: 0.03, _Stage.TERMS: 0.6, _Stage.TUNING: 0.37}  # Of the work.
-_BOLD, _CAREFUL = Pace(loss=0.04, jitter=0.3), Pace(loss=0.02, jitter=0.15)
+# Shares of the run's work,
+_FIRST, _GROWING, _CHOICE, _LAST, _STATISTICS = 0.06, 0.62, 0.02, 0.27, 0.03
+# of a step's, for its validation, and of the last generation's, for the constants.
+_CONTEST, _CONSTANTS = 0.22, 0.3
 
 
 class Grown(Model):
@@ -48,19 +43,23 @@ class Grown(Model):
 
     champion: Sums
     constants: Sums
-    work_each: float  # Of one simulation, lately,
-    plain_work: float  # and of one of what growth starts from.
+    work_each: float  # Of one simulation of the champion,
+    plain_work: float  # and of what it grew from.
+    turns: dict[str, list[float]] = Field(default={})  # Each tree's last generation and gain.
 
     def changed(self, **fields: object) -> Self:
         return self.model_copy(update=fields)
 
 
 def run_stage(number: int, state: Grown | None, scorer: Scorer) -> tuple[Grown, Statistics]:
-    spent_before = scorer.simulations
+    spent_before, generations = scorer.simulations, scorer.domain.settings.generations
     generation = _Generation(number, scorer)
-    state = generation.after(state or generation.start())
+    if state is None:
+        state = generation.first()
+    else:
+        state = generation.growing(state) if number < generations - 1 else generation.last(state)
     champion = state.champion.individual(generation.plan.start)
-    draws = generation.validation(_CHECKS, state.plain_work, turn=0)
+    draws = generation.validation(_STATISTICS / generations, 1.5 * state.plain_work, turn=0)
     scores, first = scorer.score([compiled(champion), compiled(generation.plan.start)], draws)
     simulations = scorer.simulations - spent_before
     counts = {"generation": number, "simulations": simulations, "programs": simulations}
@@ -70,147 +69,149 @@ def run_stage(number: int, state: Grown | None, scorer: Scorer) -> tuple[Grown, 
 
 def plain_work(scorer: Scorer) -> float:
     """Of one simulation of what growth starts from."""
-    domain = scorer.domain
-    draws = domain.draws("training", 0, domain.most("training", domain.whole_blocks(_RECORDED)))
-    scores = scorer.score([compiled(domain.growth_plan().start)], draws)
+    scores = scorer.score([compiled(scorer.domain.growth_plan().start)], _some(scorer, 0))
     return work_of(scores) / scores.size
 
 
 class _Generation:
     def __init__(self, number: int, scorer: Scorer) -> None:
-        self._number, self._scorer, self._domain = number, scorer, scorer.domain
+        self._number, self._scorer, self._settings = number, scorer, scorer.domain.settings
+        self._work = scorer.domain.settings.growth.work
         self.plan: GrowthPlan = scorer.domain.growth_plan()
-        total = scorer.domain.settings.generations
-        tuning = total // 4
-        self._stages = [_Stage.CONSTANTS, *[_Stage.TERMS] * (total - 1 - tuning)]
-        self._stages += [_Stage.TUNING] * tuning
-        self._stage = self._stages[number]
-        self._work = scorer.domain.settings.growth.work * _SHARES[self._stage]
-        self._work /= self._stages.count(self._stage)
 
-    def start(self) -> Grown:
+    def first(self) -> Grown:
         sums = Sums(terms={}, numbers=dict(self.plan.start.numbers), curvatures={})
         work = plain_work(self._scorer)
-        return Grown(champion=sums, constants=sums, work_each=work, plain_work=work)
+        constants = self._tuned(sums, work, _FIRST, are_constants=True)
+        # A constant below its quantity's low end would keep new terms from being felt.
+        terms = {
+            name: {term: weight for term, weight in own.items() if weight > quantity.low}
+            for name, own in constants.terms.items()
+            if (quantity := self.plan.quantities.get(name))
+        }
+        champion = constants.model_copy(update={"terms": terms})
+        return Grown(champion=champion, constants=constants, work_each=work, plain_work=work)
 
-    def after(self, state: Grown) -> Grown:
-        if self._stage == _Stage.TERMS:
-            return self._with_new_terms(state)
-        if self._stage == _Stage.CONSTANTS:
-            constants = self._tuned(state.constants, state.work_each, 1.0, are_constants=True)
-            return state.changed(champion=_alive(constants, self.plan), constants=constants)
-        if self._stages[self._number - 1] != _Stage.TUNING:
-            state = self._with_dear_numbers(state)
-        share = _OF_CONSTANTS if self.plan.constants else 0.0
-        champion = self._tuned(state.champion, state.work_each, 1 - share, are_constants=False)
-        constants = self._tuned(state.constants, state.work_each, share, are_constants=True)
-        return state.changed(champion=champion, constants=constants)
+    def growing(self, state: Grown) -> Grown:
+        sums, space, growth = state.champion, self._scorer.domain.space, self._settings.growth
+        situations, share = self._situations(sums), _GROWING / (self._settings.generations - 2)
+        if not situations:
+            return state
+        name = max(situations, key=lambda tree: self._promise(state, tree))
+        work = self._work * share * (1 - _CONTEST)
+        affordable = work / state.work_each / _SIMULATIONS_A_TERM
+        count = min(max(affordable - len(sums.of(name)), affordable / 2), growth.new_terms)
+        terminals = space.terminals[list(space.signature.trees).index(name)]
+        rng = np.random.default_rng([self._settings.seed, self._number, 1])
+        tree = self.plan.start.trees[name]
+        terms = with_new_terms(sums, name, tree, terminals, situations[name], count, rng)
+        # Numbers would learn to make up for the wild choices that a search tries.
+        plan = self.plan if name in self.plan.quantities else self.plan._replace(ranges={})
+        strategy = Strategy(sums, {name: terms}, situations, plan, self._scorer)
+        found = strategy.search(work, state.work_each, _BOLD, self._turn(0))
+        tried = sums.tried | {name: sorted({*sums.tried.get(name, ()), *map(" ".join, terms)})}
+        old = sums.model_copy(update={"tried": tried, "curvatures": found.curvatures})
+        kept = thinned(sums, found, situations, self.plan.start, growth.max_size)
+        new = old.model_copy(update={"terms": stored(kept), "numbers": found.numbers})
+        winner, gain, work_each = self._contest(old, new, share, state.work_each, 0)
+        turns = state.turns | {name: [self._number, round(max(gain, 0.0), 5)]}
+        return state.changed(champion=winner, work_each=work_each, turns=turns)
+
+    def last(self, state: Grown) -> Grown:
+        state = self._with_dear_numbers(state) if self.plan.dear else state
+        share, work = _LAST * _CONSTANTS * bool(self.plan.constants), state.work_each
+        return state.changed(
+            champion=self._tuned(state.champion, work, _LAST - share, are_constants=False),
+            constants=self._tuned(state.constants, work, share, are_constants=True),
+        )
 
     def validation(self, share: float, work_each: float, turn: int) -> Draws:
-        """As many as two individuals can meet for a share of a usual generation's work."""
-        settings = self._domain.settings
-        count = round(share * settings.growth.work / settings.generations / work_each / 2)
-        most = settings.refinement.scenarios if turn else settings.scenarios
-        return refinement_draws(self._domain, "choice", min(max(count, 4), most), 10 + turn)
+        """As many as two individuals can meet for a share of the run's work."""
+        count = max(round(share * self._work / work_each / 2), _FEWEST)
+        count = min(count, self._settings.refinement.scenarios)
+        return refinement_draws(self._scorer.domain, "choice", count, 10 + turn)
 
-    def _with_new_terms(self, state: Grown) -> Grown:
-        sums, space, settings = state.champion, self._domain.space, self._domain.settings
-        situations = self._situations(sums)
-        rng = np.random.default_rng([settings.seed, self._number, 1])
-        affordable = self._work / state.work_each / _SIMULATIONS_A_TERM
-        count = affordable - sum(map(len, sums.terms.values()))
-        count = min(max(count, affordable / 3), settings.growth.new_terms)
-        terminals = dict(zip(space.signature.trees, space.terminals, strict=True))
-        terms = with_new_terms(sums, self.plan.start, terminals, situations, count, rng)
-        before = self._scorer.simulations
-        found = self._search(sums, terms, situations, self._work, state.work_each, _BOLD, 0)
-        room = _ROOM if self._stages[self._number + 1] == self._stage else 1
-        small = thinned(found, situations, self.plan.start, int(settings.growth.max_size * room))
-        tried = {
-            name: sorted({*sums.tried.get(name, ()), *map(" ".join, terms.get(name, ()))})
-            for name in terminals
-        }
-        return state.changed(
-            champion=Sums(
-                terms=stored(small), numbers=found.numbers, curvatures=found.curvatures, tried=tried
-            ),
-            work_each=found.work / (self._scorer.simulations - before),
+    def _turn(self, step: int) -> int:
+        return 1 + 4 * self._number + step
+
+    def _promise(self, state: Grown, tree: str) -> float:
+        """Each tree has a turn, and then those come first that have gained most or waited long."""
+        if tree not in state.turns:
+            return math.inf
+        number, gain = state.turns[tree]
+        return gain + _PATIENCE * math.sqrt(self._number - number) * (
+            1 if state.champion.of(tree) else 0.5
         )
 
     def _tuned(self, sums: Sums, work_each: float, share: float, *, are_constants: bool) -> Sums:
         if are_constants and not self.plan.constants:
             return sums
-        situations = self._situations(sums)
+        situations, step = self._situations(sums), 1 + are_constants
         terms = {name: list(sums.of(name)) for name in situations}
         if are_constants:
             terms = {
                 name: own.usable([(each,) for each in self.plan.constants.get(name, ())])
                 for name, own in situations.items()
             }
-        pace = _BOLD._replace(loss=_CAREFUL.loss) if self._number == 0 else _CAREFUL
-        work = self._work * share
-        found = self._search(sums, terms, situations, work, work_each, pace, 1 + are_constants)
-        return Sums(terms=stored(found.terms), numbers=found.numbers, curvatures=found.curvatures)
+        pace, work = _CAREFUL if self._number else _BOLD, self._work * share * (1 - _CONTEST)
+        strategy = Strategy(sums, terms, situations, self.plan, self._scorer)
+        found = strategy.search(work, work_each, pace, self._turn(step))
+        changes = {"terms": sums.terms | stored(found.terms), "numbers": found.numbers}
+        new = sums.model_copy(update=changes | {"curvatures": found.curvatures})
+        return self._contest(sums, new, share, work_each, step)[0]
+
+    def _contest(
+        self, old: Sums, new: Sums, share: float, work_each: float, step: int
+    ) -> tuple[Sums, float, float]:
+        """The winner, what the new one gains, and the winner's work. Size and work count too."""
+        both = [each.individual(self.plan.start) for each in (old, new)]
+        draws = self.validation(share * _CONTEST, work_each, self._turn(step))
+        scores = self._scorer.score(list(map(compiled, both)), draws)
+        before, after = (work_of(row) / len(row) for row in scores)
+        gain = _gain(scores)[0] - THRIFT * math.log(after / before)
+        gain -= NODE_PRICE * max(both[1].size - both[0].size, -10)
+        return (new, gain, after) if gain > 0 else (old, gain, before)
 
     def _with_dear_numbers(self, state: Grown) -> Grown:
         """If they save a share that is worth having, and more than its standard error."""
-        cheap = state.champion.individual(self.plan.start)
-        dear = Individual(cheap.trees, {**cheap.numbers, **self.plan.dear})
-        pair, scorer = [compiled(cheap), compiled(dear)], self._scorer
-        probe = scorer.score(pair, self.validation(0, 1, turn=1), Cutoff.LATE)
-        work = [work_of(row) / len(row) for row in probe]
-        if self.plan.dear:
-            draws = self.validation(_CHOICE, sum(work) / 2, turn=1)
-            gain, error = _gain(scorer.score(pair, draws, Cutoff.LATE))
-            pays = gain > max(_LEAST_GAIN, error)
-            _LOG.info(
-                "With %s, validation costs change by %+.1f%%, so the run goes on %s it.",
-                ", ".join(f"{name} = {value:g}" for name, value in self.plan.dear.items()),
-                -100 * gain,
-                "with" if pays else "without",
-            )
-            if pays:
-                champion, constants = (
-                    each.model_copy(update={"numbers": {**each.numbers, **self.plan.dear}})
-                    for each in (state.champion, state.constants)
-                )
-                return state.changed(champion=champion, constants=constants, work_each=work[1])
-        return state.changed(work_each=work[0])
+        champion, constants = (
+            each.model_copy(update={"numbers": {**each.numbers, **self.plan.dear}})
+            for each in (state.champion, state.constants)
+        )
+        pair = [compiled(each.individual(self.plan.start)) for each in (state.champion, champion)]
+        probe = self._scorer.score(pair[1:], _some(self._scorer, self._number), Cutoff.LATE)
+        work = work_of(probe) / probe.size
+        draws = self.validation(_CHOICE, (work + state.work_each) / 2, self._turn(3))
+        gain, error = _gain(self._scorer.score(pair, draws, Cutoff.LATE))
+        pays = gain > max(_LEAST_GAIN, error)
+        _LOG.info(
+            "With %s, validation costs change by %+.1f%%, so the run goes on %s it.",
+            ", ".join(f"{name} = {value:g}" for name, value in self.plan.dear.items()),
+            -100 * gain,
+            "with" if pays else "without",
+        )
+        return (
+            state.changed(champion=champion, constants=constants, work_each=work) if pays else state
+        )
 
     def _situations(self, sums: Sums) -> dict[str, Situations]:
-        domain = self._domain
-        count = domain.most("training", domain.whole_blocks(_RECORDED))
-        draws = domain.draws("training", self._number * STRIDE, count)
+        draws = _some(self._scorer, self._number)
         return record(sums.individual(self.plan.start), self.plan, draws, self._scorer)
 
-    def _search(
-        self,
-        sums: Sums,
-        terms: dict[str, list[Term]],
-        situations: dict[str, Situations],
-        work: float,
-        work_each: float,
-        pace: Pace,
-        turn: int,
-    ) -> Found:
-        strategy = Strategy(sums, terms, situations, self.plan, self._scorer)
-        return strategy.search(work, work_each, pace, 1 + 3 * self._number + turn)
 
-
-def _alive(constants: Sums, plan: GrowthPlan) -> Sums:
-    """A constant far below its quantity's low end would keep new terms from being felt."""
-    terms = {
-        name: {term: weight for term, weight in own.items() if weight > plan.quantities[name].low}
-        for name, own in constants.terms.items()
-        if name in plan.quantities
-    }
-    return constants.model_copy(update={"terms": terms})
+def _some(scorer: Scorer, generation: int) -> Draws:
+    """A few training instances, with one of each class."""
+    domain = scorer.domain
+    count = domain.most("training", domain.whole_blocks(_RECORDED))
+    return domain.draws("training", generation * STRIDE, count)
 
 
 def _gain(scores: Scores) -> tuple[float, float]:
-    """The share by which the second row costs less than the first, and its standard error."""
+    """The share by which the second row costs less than the first, and its standard error.
+
+    Each instance counts alike, whatever its cost. A simulation that was cut loses it outright.
+    """
     before, after = costs(scores)
-    if not np.isfinite([before, after]).all():
-        return 0.0, 0.0
-    gains = (before - after) / (np.abs(before).mean() or 1.0)
+    with np.errstate(all="ignore"):
+        gains = np.nan_to_num((before - after) / np.minimum(abs(before), abs(after))).clip(-1, 1)
     return float(gains.mean()), float(gains.std() / math.sqrt(len(gains)))

@@ -14,7 +14,7 @@ import numpy as np
 from gphh.evolve.domain import STRIDE, Cutoff, Draws, GrowthPlan
 from gphh.evolve.growth.effects import Situations
 from gphh.evolve.growth.sums import Sums, Template, Term, Terms
-from gphh.evolve.individual import Candidate
+from gphh.evolve.individual import Candidate, Individual
 from gphh.evolve.sampling import Indices
 from gphh.evolve.scores import CUT, Floats, Scores, work_in, work_of
 from gphh.evolve.scoring import Scorer
@@ -30,7 +30,7 @@ _LONGEST_STEP = 2.5  # In units of effect, in all of a tree's dimensions togethe
 _RIDGE = 0.01  # So that terms which nearly repeat each other get no huge, opposite weights.
 _SHORT, _LONG = math.sqrt(0.15), math.sqrt(1.85)  # A step's length in each tree is one of these.
 _WORST = 0.3  # No simulation counts as further than this share from its instance's median.
-_THRIFT = 0.003  # The share of the cost that it is worth to simulate e times as fast.
+THRIFT = 0.003  # The share of the cost that it is worth to simulate e times as fast.
 _FASTEST = 0.3  # The largest share of the way to the estimated optimum that a round goes.
 
 
@@ -51,7 +51,6 @@ class Found(NamedTuple):
     numbers: dict[str, float]
     curvatures: dict[str, float]
     noise: float  # What the error in one weight costs, as a share.
-    work: float  # That was spent.
 
 
 class _Block(NamedTuple):
@@ -64,7 +63,7 @@ class _Block(NamedTuple):
 
 
 class Strategy:
-    """A point is an offset from the `sums`, in units of effect."""
+    """Weighs the given `terms`. A point is an offset from the `sums`, in units of effect."""
 
     def __init__(
         self,
@@ -76,7 +75,9 @@ class Strategy:
     ) -> None:
         self._sums, self._plan, self._scorer = sums, plan, scorer
         self._terms = {name: terms.get(name, ()) for name in plan.start.trees}
-        self._template = Template(plan.start, self._terms)
+        others = sums.individual(plan.start).trees.items()
+        trees = {name: plan.start.trees[name] if terms.get(name) else tree for name, tree in others}
+        self._template = Template(Individual(trees, sums.numbers), self._terms)
         self._blocks: list[_Block] = []
         for name, own in self._terms.items():
             origin = np.array([sums.of(name).get(term, 0.0) for term in own])
@@ -91,7 +92,7 @@ class Strategy:
         """Go on until the `work` is spent. The later means are averaged, which evens out noise."""
         rng = np.random.default_rng([self._scorer.domain.settings.seed, turn])
         means, spent = [np.zeros(self._sizes.sum())], 0.0
-        loss = pace.loss / max(self._sizes.sum(), 10)
+        loss = pace.loss / max(self._sizes.sum(), 8)
         pairs = _FEWEST_PAIRS
         while spent < work - pairs * work_each or len(means) == 1:
             pairs = min(max(round(work / ROUNDS / work_each / 2), _FEWEST_PAIRS), _MOST_PAIRS)
@@ -115,6 +116,7 @@ class Strategy:
             {
                 name: dict(zip(own, row.tolist(), strict=True))
                 for (name, own), row in zip(self._terms.items(), weights, strict=True)
+                if own
             },
             numbers,
             self._sums.curvatures
@@ -123,7 +125,6 @@ class Strategy:
                 for block, value in zip(self._blocks, self._curvatures, strict=True)
             },
             loss * (rate * error) ** 2 * min(len(later) / 2, 1 / (8 * rate * loss)),
-            spent,
         )
 
     def _add(self, name: str, origin: Floats, axes: Floats) -> None:
@@ -138,11 +139,11 @@ class Strategy:
         return weights, numbers
 
     def _draws(self, turn: int, number: int, pairs: int, rng: np.random.Generator) -> Draws:
-        """At least two pairs meet each instance."""
+        """At least three pairs meet each instance."""
         domain = self._scorer.domain
         count = domain.most("training", domain.whole_blocks(domain.settings.scenarios))
         draws = domain.draws("training", (turn * 1000 + number) * STRIDE, count)
-        return [draws[index] for index in rng.permutation(count)[: pairs // 2]]
+        return [draws[index] for index in rng.permutation(count)[: pairs // 3]]
 
     def _scores(self, mean: Floats, steps: Floats, groups: list[Indices], draws: Draws) -> Scores:
         """A row for each pair."""
@@ -184,5 +185,5 @@ def _relative(scores: Scores) -> Floats:
         return np.zeros(values.shape)
     usual = np.median(finished)
     size = max(abs(usual), np.abs(finished).mean()) or 1.0
-    relative: Floats = (values - usual) / size + _THRIFT * np.log(work_in(scores))
+    relative: Floats = (values - usual) / size + THRIFT * np.log(work_in(scores))
     return (relative - float(np.median(relative))).clip(-_WORST, _WORST)

@@ -16,7 +16,7 @@ from gphh.trees.primitives import leaf
 Term = tuple[str, ...]  # The terminals that it multiplies; none for a constant.
 Terms = dict[Term, float]  # With their weights.
 
-_MARK = 1000.5  # Constants from here on stand for weights in a template.
+_MARK = 1000.03125  # Constants from here on stand for weights in a template.
 
 
 class Sums(Model):

@@ -13,36 +13,29 @@ from gphh.evolve.scores import Floats
 from gphh.trees.expression import Tree, nodes
 
 _MOST_FACTORS = 3
-_WORTH = 0.00008  # The share of the cost that a node must save.
-_DOUBT = 4.0  # A term must also save so many times what noise would seem to.
-_RIDGE = 1e-4
+NODE_PRICE = 0.00006  # The share of the cost that a node must save.
+_DOUBT = 2.5  # A term must also save so many times what noise would seem to.
+_RIDGE = 1e-5
 
 
 def with_new_terms(
     sums: Sums,
-    start: Individual,
-    terminals: Mapping[str, Sequence[str]],
-    situations: Mapping[str, Situations],
+    name: str,
+    start: Tree,
+    terminals: Sequence[str],
+    situations: Situations,
     count: float,
     rng: np.random.Generator,
-) -> dict[str, list[Term]]:
-    """Each tree's terms, and about `count` new ones in all.
-
-    First come the terminals that have not been tried alone. A tree with more terms gets more.
-    """
-    found, weights = {}, {name: 2 + len(sums.of(name)) ** 0.75 for name in situations}
-    for name, own in situations.items():
-        factors = [each for each in terminals[name] if nodes(start.trees[name]) != (each,)]
-        kept, plain = list(sums.of(name)), own.usable([(), *((each,) for each in factors)])
-        wanted = math.ceil(count * weights[name] / sum(weights.values()))
-        tried = {tuple(term.split()) for term in sums.tried.get(name, ())}.union(kept)
-        untried = [
-            plain[index] for index in rng.permutation(len(plain)) if plain[index] not in tried
-        ]
-        others = _mutants(kept, plain, factors, own, 3 * wanted, rng)
-        others.sort(key=tried.__contains__)
-        found[name] = kept + list(dict.fromkeys(untried + others))[:wanted]
-    return found
+) -> list[Term]:
+    """A tree's terms, and about `count` new ones. First come terminals that it has not tried."""
+    factors, wanted = [each for each in terminals if nodes(start) != (each,)], math.ceil(count)
+    kept, plain = list(sums.of(name)), situations.usable([(), *((each,) for each in factors)])
+    tried = {tuple(term.split()) for term in sums.tried.get(name, ())}.union(kept)
+    untried = [plain[index] for index in rng.permutation(len(plain)) if plain[index] not in tried]
+    others = sorted(
+        _mutants(kept, plain, factors, situations, 3 * wanted, rng), key=tried.__contains__
+    )
+    return kept + list(dict.fromkeys(untried + others))[:wanted]
 
 
 def _mutants(
@@ -74,26 +67,35 @@ def _mutants(
 
 
 def thinned(
-    found: Found, situations: Mapping[str, Situations], start: Individual, max_size: int
+    sums: Sums, found: Found, situations: Mapping[str, Situations], start: Individual, max_size: int
 ) -> dict[str, Terms]:
-    """Drop the term that is worth least, until the trees are small enough and all terms pay.
+    """Drop the term that is worth least, until all that were found pay and the trees are small.
 
     The others are weighed anew each time, so that their sum decides as nearly alike as it can.
     """
+    every = {name: sums.of(name) for name in start.trees} | found.terms
     fits = {
         name: _Fit(start.trees[name], terms, situations[name], found.curvatures[name])
-        for name, terms in found.terms.items()
-        if terms
+        for name, terms in every.items()
+        if terms and name in situations
     }
-    others = sum(tree.size for name, tree in start.trees.items() if name not in fits)
+    for name in found.terms:
+        if not situations[name].acts(every[name]):
+            every[name] = {}
+            del fits[name]
     while losses := [(*each, name) for name, fit in fits.items() for each in fit.losses]:
-        is_large = others + sum(fit.size for fit in fits.values()) > max_size
-        idle = [each for each in losses if each[0] < _WORTH or each[1] < _DOUBT * found.noise]
-        if not (idle or is_large):
+        idle = [
+            each
+            for each in losses
+            if each[3] in found.terms and (each[0] < NODE_PRICE or each[1] < _DOUBT * found.noise)
+        ]
+        size = sum(summed(tree, every[name]).size for name, tree in start.trees.items())
+        if not idle and size <= max_size:
             break
         _, _, term, name = min(idle or losses)
         fits[name].drop(term)
-    return {name: fit.terms for name, fit in fits.items()}
+        every[name] = fits[name].terms
+    return every
 
 
 class _Fit:
@@ -105,11 +107,10 @@ class _Fit:
 
     def __init__(self, tree: Tree, terms: Terms, situations: Situations, curvature: float) -> None:
         self._tree, self._curvature, self._all = tree, curvature, list(terms)
-        effects, wanted = situations.effects(self._all), situations.wanted(terms)
-        self._moments: Floats = effects.T @ effects / len(effects)
-        self._moments += np.diag(_RIDGE * self._moments.diagonal() + 1e-100)
-        self._products = effects.T @ (np.zeros(len(effects)) if wanted is None else wanted)
-        self._products /= len(effects)
+        effects = situations.effects(self._all) * np.sqrt(situations.relevance(terms))[:, None]
+        moments = effects.T @ effects / len(effects)
+        self._products = moments @ np.array(list(terms.values()))
+        self._moments: Floats = moments + np.diag(_RIDGE * moments.diagonal() + 1e-100)
         self._weigh(self._all)
 
     def drop(self, term: Term) -> None:
@@ -120,11 +121,11 @@ class _Fit:
         inverse = np.linalg.inv(self._moments[np.ix_(places, places)])
         weights = inverse @ self._products[places]
         self.terms: Terms = dict(zip(terms, weights.tolist(), strict=True))
-        self.size = summed(self._tree, self.terms).size
+        size = summed(self._tree, self.terms).size
         self.losses = []
         for term, loss in zip(
             terms, self._curvature * weights**2 / inverse.diagonal(), strict=True
         ):
             rest = {each: 1.0 for each in terms if each != term}
-            saved = max(self.size - summed(self._tree, rest).size, 2)
+            saved = max(size - summed(self._tree, rest).size, 2)
             self.losses.append((float(f"{loss / saved:.5g}"), float(f"{loss:.5g}"), term))

@@ -117,11 +117,12 @@ def _swap(orders: Array, a: int, b: int) -> None:
 def _rebuild(world: World, program: Record, ruined: Array) -> float:
     """Take orders out and put them in again. Returns what that costs; infinity if far too much."""
     setup, change, surcharges = world.setup, 0.0, 0.0
-    for order in ruined:
-        change += _take_out(world, program, order)
-        surcharges += world.orders[order].surcharge
     for place in range(len(ruined)):
         _swap(ruined, place, place + draw(world.progress, len(ruined) - place))
+    # Bids depend on which order comes first, so the old ones are found in the order of the new.
+    for place in range(len(ruined) - 1, -1, -1):
+        change += _take_out(world, program, ruined[place])
+        surcharges += world.orders[ruined[place]].surcharge
     saved = -(change + surcharges) / len(ruined)
     for place, order in enumerate(ruined):
         state = world.orders[order]

@@ -43,6 +43,7 @@ from gphh.trees.expression import Tree, nodes, with_nodes
 _LOG = logging.getLogger("gphh")
 _TUNED_RULES = ("pickup_haste", "delivery_haste", "lateness_weight")
 _TUNED_RANGE = Number(low=0.001, high=100.0)
+_TRIAL_DAYS = 8
 _CHEAP = {"replan_steps": 0.0}
 
 
@@ -194,8 +195,9 @@ class FleetDomain(Domain):
 
     def fit(self, scorer: Scorer) -> None:
         settings, streams = self.settings, list[Stream](("training", "validation"))
+        drawn = min(settings.scenarios, _TRIAL_DAYS) if self._grows else settings.scenarios
         if settings.days.path:
-            counts = {each: max(real_days(settings, each), settings.scenarios) for each in streams}
+            counts = {each: max(real_days(settings, each), drawn) for each in streams}
             self.fit_to(
                 [draw for each in streams for draw in self.draws(each, 0, counts[each])], scorer
             )
