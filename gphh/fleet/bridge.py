@@ -19,7 +19,7 @@ from gphh.fleet.own_terminals import OwnTerminal
 from gphh.fleet.programs import NEUTRAL
 from gphh.fleet.records import VehicleKinds, apply_rules
 from gphh.fleet.rules import Rules
-from gphh.fleet.terminals import FURTHER_TREES, HASTE, IDLE, MOST_HASTE
+from gphh.fleet.terminals import FURTHER_TREES, HASTE, HOLD, IDLE, MOST_HASTE
 from gphh.trees.compiler import LANES, Library, Program, compile_tree, link, registers_for
 
 _NO_MATRIX = np.zeros((0, 0))
@@ -120,16 +120,15 @@ def set_rules(setup: Any, rules: Rules) -> None:
     setup["route_search"], setup["exchanges"] = rules.route_search, rules.exchanges
     setup["hasty"] = bool(rules.pickup_haste or rules.delivery_haste)
     setup["pickup_haste"], setup["delivery_haste"] = rules.pickup_haste, rules.delivery_haste
-    setup["replan_steps"], setup["shapes_stops"], setup["repositions"] = rules.replan_steps, 0, 0
+    setup["replan_steps"] = rules.replan_steps
+    setup["shapes_stops"] = setup["holds"] = setup["repositions"] = False
     setup["sweep_every"] = round(rules.offer_every * MINUTE) or np.inf
 
 
 def with_rules(world: World, rules: Rules) -> World:
     """For another simulation of its day."""
     set_rules(world.setup, rules)
-    stops = world.stops[: 2 * len(world.orders)]
-    stops["open"] = stops["true_open"]
-    apply_rules(stops, rules)
+    apply_rules(world.stops[: 2 * len(world.orders)], rules)
     if rules.replan_steps and not len(world.plans.vehicles):
         return world._replace(plans=empty_plans(world.routes, rules))
     return world
@@ -141,6 +140,7 @@ def with_further_trees(world: World, further: Sequence[Program | None]) -> World
         return world._replace(trees=_NO_TREES)
     setup = world.setup
     setup["shapes_stops"], setup["repositions"] = any(further[:IDLE]), bool(further[IDLE])
+    setup["holds"] = bool(further[HOLD])
     if further[HASTE]:
         setup["hasty"], setup["leeway"] = True, setup["leeway"] + 8 * MOST_HASTE
     return world._replace(trees=_trees(further))

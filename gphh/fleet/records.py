@@ -62,6 +62,7 @@ class VehicleKinds:
 def apply_rules(order_stops: Records, rules: Rules) -> None:
     grace = order_stops["service"] * (rules.lateness_at == "start")
     order_stops["due"] = order_stops["true_due"] = order_stops["close"] + grace
+    order_stops["held_until"] = 0.0
     order_stops["haste"][::2], order_stops["haste"][1::2] = rules.pickup_haste, rules.delivery_haste
 
 
@@ -78,7 +79,6 @@ def _stops(places: Sequence[Stop], matrix: TravelTimes | None) -> Records:
     stops = np.zeros(len(places), STOP)
     for name, column in zip(Stop._fields, zip(*places, strict=True), strict=True):
         stops[name] = column
-    stops["true_open"] = stops["open"]
     if matrix is not None:
         stops["place"] = [matrix.row(stop[:2]) for stop in places]
     return stops

@@ -135,13 +135,14 @@ class _Generation:
         return 1 + 4 * self._number + step
 
     def _promise(self, state: Grown, tree: str) -> float:
-        """Each tree has a turn, and then those come first that have gained most or waited long."""
+        """Each tree has a turn, and then those come first that have gained most or waited long.
+
+        Quantities begin, or choices would learn to make up for them.
+        """
         if tree not in state.turns:
-            return math.inf
+            return 10.0 + (tree in self.plan.quantities)
         number, gain = state.turns[tree]
-        return gain + _PATIENCE * math.sqrt(self._number - number) * (
-            1 if state.champion.of(tree) else 0.5
-        )
+        return gain + _PATIENCE * math.sqrt(self._number - number)
 
     def _tuned(self, sums: Sums, work_each: float, share: float, *, are_constants: bool) -> Sums:
         if are_constants and not self.plan.constants:
@@ -156,7 +157,10 @@ class _Generation:
         pace, work = _CAREFUL if self._number else _BOLD, self._work * share * (1 - _CONTEST)
         strategy = Strategy(sums, terms, situations, self.plan, self._scorer)
         found = strategy.search(work, work_each, pace, self._turn(step))
-        changes = {"terms": sums.terms | stored(found.terms), "numbers": found.numbers}
+        live = {
+            name: own if situations[name].acts(own) else {} for name, own in found.terms.items()
+        }
+        changes = {"terms": sums.terms | stored(live), "numbers": found.numbers}
         new = sums.model_copy(update=changes | {"curvatures": found.curvatures})
         return self._contest(sums, new, share, work_each, step)[0]
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from gphh.fleet.kernel.budgets import spend
 from gphh.fleet.kernel.jit import Array, Record, inlined, step
-from gphh.fleet.kernel.movement import advance, begin_drift
+from gphh.fleet.kernel.movement import advance, begin_drift, plan_idling
 from gphh.fleet.kernel.outlook import (
     RECENT,
     nearness,
@@ -37,6 +37,8 @@ def reposition(world: World) -> None:
         vehicle = world.vehicles[index]
         if vehicle.idle_at <= progress.now:
             vehicle.idle_at = np.inf
+            if vehicle.length > 0 and not world.setup.awaits_reports:  # It has lingered.
+                plan_idling(world, vehicle, world.routes[index])
             is_homebound = vehicle.leg > 0 and vehicle.leave <= progress.now
             if vehicle.length == 0 and not is_homebound and progress.now < vehicle.day:
                 if progress.announced:

@@ -5,7 +5,13 @@ import numpy as np
 from gphh.fleet.kernel.insertion import insert_below
 from gphh.fleet.kernel.jit import Array, entry, inlined
 from gphh.fleet.kernel.loads import is_overloaded
-from gphh.fleet.kernel.movement import advance, follow_new_route, mark_changed, plan_idling
+from gphh.fleet.kernel.movement import (
+    advance,
+    follow_new_route,
+    mark_changed,
+    plan_idling,
+    still_lingers,
+)
 from gphh.fleet.kernel.new_orders import shape_stops
 from gphh.fleet.kernel.routes import drop_order, lay_route, put_stop, schedule
 from gphh.fleet.kernel.world import World
@@ -19,6 +25,8 @@ def hold_back(world: World) -> None:
     now = world.progress.now
     for index in range(world.setup.vehicles):
         vehicle, route = world.vehicles[index], world.routes[index]
+        if vehicle.lingers and still_lingers(world, index):
+            continue
         if vehicle.length > 0 and route[1].end <= now:
             route[1].start, route[1].end = min(route[1].start, now - 1), now + 1
             vehicle.first_free = 2
@@ -36,12 +44,12 @@ def catch_up(world: World) -> None:
 
 @entry
 def refresh_stops(world: World) -> None:
-    """Plan the routes of an advanced fleet again, for another policy. Holds stay as they are."""
+    """Plan the routes of an advanced fleet again, for another policy."""
     for index in range(world.setup.vehicles):
         vehicle, route = world.vehicles[index], world.routes[index]
         for visit in route[1 : vehicle.length + 1]:
             if world.setup.shapes_stops and visit.stop % 2:
-                shape_stops(world, visit.stop // 2, False)
+                shape_stops(world, visit.stop // 2)
         for visit in route[1 : vehicle.length + 1]:
             put_stop(visit, world.stops, visit.stop)
         schedule(world.setup, vehicle, route)

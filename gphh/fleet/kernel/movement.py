@@ -1,13 +1,16 @@
 """Move a vehicle along its route.
 
 A vehicle does just what its schedule says, so it is moved only when someone looks at it.
+
+The one exception is a vehicle that *lingers*, because all its stops are on hold. Its schedule is
+what would happen if it left at once, since it will do so for an order that cannot wait.
 """
 
 import numpy as np
 
 from gphh.fleet.kernel.jit import Array, Record, inlined, step
 from gphh.fleet.kernel.roads import travel
-from gphh.fleet.kernel.routes import put_stop
+from gphh.fleet.kernel.routes import put_stop, schedule
 from gphh.fleet.kernel.trace import note_drive, note_service
 from gphh.fleet.kernel.world import ANYWHERE, TICK, World
 
@@ -31,6 +34,7 @@ def park(world: World, index: int) -> None:
     vehicle.original = index
     mark_changed(world, vehicle)
     _begin_leg(vehicle, route)
+    _consider_lingering(world, vehicle, route)
     vehicle.is_drifting, vehicle.wait_at.x = False, np.nan
     plan_idling(world, vehicle, route)
 
@@ -53,7 +57,11 @@ def advance(world: World, index: int) -> None:
 def _move(world: World, index: int) -> None:
     vehicle, route, now = world.vehicles[index], world.routes[index], world.progress.now
     here, head, vehicle.advanced_to = route[0], route[1], now
-    while vehicle.length > 0 and head.end <= now:
+    while vehicle.length > 0:
+        if vehicle.lingers and still_lingers(world, index):
+            return
+        if head.end > now:
+            break
         _finish_stop(world, index)
     if vehicle.is_drifting and not _has_arrived(world, index):
         return
@@ -72,6 +80,35 @@ def _move(world: World, index: int) -> None:
         vehicle.first_free = 1 + (head.start < now)
         if world.setup.places and vehicle.under_way:
             vehicle.first_free = 2
+
+
+@inlined
+def _consider_lingering(world: World, vehicle: Record, route: Array) -> None:
+    """Put off a leg that has not begun, as far as no stop starts past its hold or gets later."""
+    vehicle.lingers = False
+    if world.setup.holds and vehicle.length and vehicle.first_free == 1 and not vehicle.under_way:
+        _put_off(world.stops, vehicle, route)
+
+
+@step
+def _put_off(stops: Array, vehicle: Record, route: Array) -> None:
+    rush = route[vehicle.length + 1].tolerated  # See `insertion`.
+    for visit in route[1 : vehicle.length + 1]:
+        held = max(visit.start, stops[visit.stop].held_until)
+        rush = min(rush, held + visit.to_go, visit.tolerated)
+    leave = rush - route[1].to_go - np.ceil(route[1].drive)
+    vehicle.lingers, vehicle.leave = leave > vehicle.leave, max(leave, vehicle.leave)
+
+
+@step
+def still_lingers(world: World, index: int) -> bool:
+    """Bring a lingering vehicle's schedule up to the present, or to when it left."""
+    vehicle, route, now = world.vehicles[index], world.routes[index], world.progress.now
+    route[0].start, route[0].end = now, max(min(now, vehicle.leave), vehicle.ready_at)
+    schedule(world.setup, vehicle, route)
+    world.progress.versions += 1
+    vehicle.version, vehicle.lingers = world.progress.versions, now <= vehicle.leave
+    return bool(vehicle.lingers)
 
 
 @inlined
@@ -134,6 +171,7 @@ def follow_new_route(world: World, index: int) -> None:
     vehicle.revision += 1
     mark_changed(world, vehicle)
     _begin_leg(vehicle, route)
+    _consider_lingering(world, vehicle, route)
     vehicle.is_drifting, vehicle.wait_at.x = False, np.nan
     plan_idling(world, vehicle, route)
     world.progress.longest_route = max(world.progress.longest_route, vehicle.length)
@@ -187,6 +225,9 @@ def _finish_stop(world: World, index: int) -> None:
     vehicle.length -= 1
     vehicle.first_free, vehicle.under_way = 1, False
     _begin_leg(vehicle, route)
+    _consider_lingering(world, vehicle, route)
+    if world.setup.repositions and vehicle.length == 0:
+        vehicle.idle_at = route[0].end + TICK  # Later than planned, if it has lingered.
 
 
 @step

@@ -27,11 +27,11 @@ def announce(world: World) -> None:
     if setup.shapes_stops or setup.repositions or setup.is_live:
         update_outlook(world, order)
     if setup.shapes_stops:
-        shape_stops(world, order, True)
+        shape_stops(world, order)
 
 
 @step
-def shape_stops(world: World, order: int, may_hold: bool) -> None:
+def shape_stops(world: World, order: int) -> None:
     """The pickup is in lane 0, and the delivery in lane 1."""
     setup, trees = world.setup, world.trees
     for lane in range(2):
@@ -49,9 +49,8 @@ def shape_stops(world: World, order: int, may_hold: bool) -> None:
         stop.haste = haste + _value(world, HASTE, lane, -haste, MOST_HASTE)
         margin = _value(world, MARGIN, lane, -1.0, 1.0) * window(world, index)
         stop.due = stop.true_due - np.rint(margin)
-        if may_hold:
-            hold = _value(world, HOLD, lane, 0.0, 1.0) * spare_time(world, index)
-            stop.open = np.rint(earliest_start(world, index) + hold) if hold else stop.true_open
+        hold = _value(world, HOLD, lane, 0.0, 1.0) * spare_time(world, index)
+        stop.held_until = np.rint(earliest_start(world, index) + hold) if hold else 0.0
 
 
 @inlined

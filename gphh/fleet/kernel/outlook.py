@@ -76,9 +76,9 @@ def time_of_day(setup: Record, moment: float) -> float:
 def earliest_start(world: World, index: int) -> float:
     """Of a stop of the latest order, if a vehicle stood ready at its pickup."""
     pickup, stop = world.stops[index - index % 2], world.stops[index]
-    start: float = max(world.progress.now, pickup.true_open)
+    start: float = max(world.progress.now, pickup.open)
     if index % 2:
-        start = max(start + pickup.service + usual_drive(world.setup, pickup, stop), stop.true_open)
+        start = max(start + pickup.service + usual_drive(world.setup, pickup, stop), stop.open)
     return start
 
 

@@ -20,7 +20,7 @@ def growth_plan(trees: Mapping[str, Tree], rules: Rules) -> GrowthPlan:
     quantities = {
         "haste": Quantity(0.08, -max(rules.pickup_haste, rules.delivery_haste)),
         "margin": Quantity(0.25),
-        "hold": Quantity(0.1, 0.0),
+        "hold": Quantity(0.2, 0.0),
     }
     ranges = {name: span for name, span in _RANGES.items() if getattr(rules, name)}
     numbers = {name: getattr(rules, name) for name in ranges} | {"replan_steps": 0.0}
