@@ -60,6 +60,8 @@ class Vehicle:
     won: list = field(default_factory=list)
     last_win: float = 0
     reconsider_at: float = math.inf
+    goal: Stop | None = None  # Where it is on its way to wait.
+    idle_at: float = 0
 
 
 class Oracle:
@@ -94,6 +96,15 @@ class Oracle:
     def late(self, stop, start):
         return max(0, start + stop.service * (self.rules.lateness_at == "end") - stop.close)
 
+    def planned(self, index, start):
+        """What a plan counts as a stop's tardiness, and charges for haste."""
+        haste = self.rules.delivery_haste if index % 2 else self.rules.pickup_haste
+        return self.late(self.stops[index], start), haste * (start - self.stops[index].open)
+
+    def departure(self, vehicle, clock):
+        """When a vehicle that stands ready with a route may leave."""
+        return clock
+
     def plan(self, vehicle, route):
         """The cost's parts, the charge for haste, and the start at each stop and the depot."""
         clock, place = max(self.now, vehicle.bound_until), vehicle.place
@@ -107,10 +118,8 @@ class Oracle:
             travel += self.drive(vehicle, place, stop)
             start = max(clock + math.ceil(self.drive(vehicle, place, stop)), stop.open)
             starts.append(start)
-            tardiness += self.late(stop, start)
-            haste += (start - stop.open) * (
-                self.rules.delivery_haste if index % 2 else self.rules.pickup_haste
-            )
+            late, charge = self.planned(index, start)
+            tardiness, haste = tardiness + late, haste + charge
             clock, place = start + stop.service, stop
         starts.append(clock + math.ceil(self.drive(vehicle, place, self.depot(vehicle))))
         weight, over_time = self.rules.lateness_weight, max(0, starts[-1] - vehicle.kind.shift[1])
@@ -181,12 +190,12 @@ class Oracle:
                     return
                 clock, vehicle.service_end, vehicle.under_way = vehicle.service_end, None, False
                 vehicle.route.pop(0)
-                vehicle.home_at = clock
+                vehicle.home_at, vehicle.idle_at = clock, clock + 250
             stop = self.stops[vehicle.route[0]] if vehicle.route else self.depot(vehicle)
             drive = self.drive(vehicle, vehicle.place, stop)
             if not vehicle.under_way:
                 due = stop.open if vehicle.route else vehicle.kind.shift[1]
-                clock = max(clock, due - math.ceil(drive))
+                clock = max(self.departure(vehicle, clock), due - math.ceil(drive))
             start = max(clock + math.ceil(drive), stop.open)
             is_served = bool(vehicle.route) and (start < until or start + stop.service <= until)
             if clock >= until and not is_served:
@@ -239,9 +248,10 @@ class Oracle:
             owner.route = [stop for stop in owner.route if stop // 2 != order]
             owner.won.remove(order)
             owner.under_way &= bool(owner.route)
+            owner.idle_at = max(self.now, owner.bound_until) + 250
         winner.route = self.insert(winner, winner.route, order)
         winner.won.append(order)
-        winner.last_win = self.now
+        winner.last_win, winner.goal = self.now, None
         self.last_kept.pop(order, None)
         for vehicle in self.vehicles if self.rules.reauctions != "off" else ():
             neglected = (
@@ -273,6 +283,13 @@ class Oracle:
             for vehicle in [each for each in self.vehicles if order in self.waiting(each)]:
                 self.auction(order, vehicle)
 
+    def announce(self):
+        self.known += 1
+        self.auction(self.known - 1)
+
+    def next_event(self, moment):
+        return moment
+
     def run(self):
         """The whole day, without a cut: travel time, tardiness and over time, in minutes."""
         period = round(self.rules.offer_every * MINUTE) or math.inf
@@ -282,15 +299,14 @@ class Oracle:
             announce_at = [*self.announced, math.inf][self.known]
             if announce_at == math.inf and not any(map(self.waiting, self.vehicles)):
                 sweep_at = math.inf
-            self.advance(min(vehicle.reconsider_at, announce_at, sweep_at))
+            self.advance(self.next_event(min(vehicle.reconsider_at, announce_at, sweep_at)))
             if self.now == math.inf:
                 break
             if self.now == vehicle.reconsider_at:
                 self.reconsider(vehicle)
             elif self.now == announce_at:
-                self.known += 1
-                self.auction(self.known - 1)
-            else:
+                self.announce()
+            elif self.now == sweep_at:
                 self.sweep()
                 sweep_at += period
         over_time = sum(max(0, each.home_at - each.kind.shift[1]) for each in self.vehicles)

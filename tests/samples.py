@@ -7,7 +7,7 @@ from dataclasses import replace
 from hypothesis import strategies as st
 
 from dataset_gen import Order, Scenario, Stop, TravelTimes, Vehicle, generate
-from gphh import Heuristic
+from gphh import Heuristic, Rules, load_policy
 from gphh.fleet.terminals import TERMINALS
 from gphh.trees.primitives import ARITY
 
@@ -16,6 +16,25 @@ MINUTE = 60_000
 # It reads every costly terminal, and bids sensibly.
 RICH = """(+ (+ insertioncost (/ insertionflexibility (neg pickupurgency)))
     (if4 ado 6.0 (x 0.3 (min mido (pow mado 0.5))) (/ (max insertiontardiness 10.0) slack)))"""
+
+# Between them they read every terminal of the further trees.
+TREES = {
+    "haste": "(- (x delivery (+ handling lead)) (+ (x 0.5 opentime) (x 0.3 (x busy pickup))))",
+    "margin": "(- (x 0.6 (+ tightness demand)) (x 0.7 (x duetime remoteness)))",
+    "hold": "(- (+ (+ 0.4 trip) (x 0.3 daytime)) (x 0.6 (+ urgency workload)))",
+    "idle": """(- (+ drive (+ (x 0.4 topickups) (x (x 0.5 daytime) tohome)))
+        (+ (x 5 shortage) (x demand (+ urgency workload))))""",
+}
+
+
+def with_trees(*names, rules=None, bid="(- insertioncost (x 0.3 neighbours))", **changes):
+    """A policy with some of those trees, by default under the improved rules."""
+    policy = load_policy(
+        "; ".join([f"bid = {bid}", *(f"{each} = {TREES[each]}" for each in names)])
+    )
+    rules = (rules or Rules.named("improved")).model_copy(update=changes)
+    return replace(policy, name="test", rules=rules)
+
 
 EDGES = [0.0, -0.0, 1.0, -1.0, 2.0, 0.5, -2.5, 10.0, 1200.0, -1200.0, 1e308, 5e-324]
 values = st.sampled_from([*EDGES, math.inf, -math.inf, math.nan]) | st.floats(-50, 50)

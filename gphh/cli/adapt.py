@@ -50,6 +50,7 @@ def adapt(
     ] = None,
 ) -> None:
     """Follow a stream of days, and replace the champion when a challenger beats it."""
+    from gphh import export
     from gphh._support.toml import read_toml
     from gphh._support.validation import validate
     from gphh.fleet.adapt.adapting import adapt_champion
@@ -73,7 +74,7 @@ def adapt(
     )
     replaced = sum(contest.replaced for contest in result.contests)
     print(f"Days: {result.days}. Challenges: {len(result.contests)}. Replacements: {replaced}.")
-    print(f"Champion in {plain(str(champion))}:\n{result.champion.heuristic}")
+    print(f"Champion in {plain(str(champion))}:\n{export(result.champion)}", end="")
 
 
 def _days(scenarios: list[Path], follow: bool, fleet: Path | None) -> Iterator[Scenario]:

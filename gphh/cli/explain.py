@@ -49,7 +49,8 @@ def explain(
     chosen = cases(factory, scenarios, instances, 30)
     found = gphh.explain(policy, chosen, compute=compute, problem=factory, options=options)
     if factory.is_fleet:
-        print(f"bid = {found.formula}\n\nCost per order: {found.cost:.3f} minutes\n")
+        named = found.formula if "tree" in found.terminals else f"bid = {found.formula}"
+        print(f"{named}\n\nCost per order: {found.cost:.3f} minutes\n")
     else:
         print(f"{found.formula}\n\nMean cost: {found.cost:.3f}\n")
     rows = [

@@ -16,11 +16,13 @@ from gphh.cli.options import (
     with_compute,
 )
 from gphh.cli.progress import meter
-from gphh.cli.terminal import plain
+from gphh.cli.terminal import plain, print_table
 
 if TYPE_CHECKING:
     from gphh import Compute, Run
     from gphh.api.problems import Factory
+
+_NUMBERS = ("lateness_weight", "offer_every", "replan_steps")
 
 
 @with_compute
@@ -29,7 +31,10 @@ def train(
     problem: ProblemName = None,
     option: ProblemOptions = None,
     preset: Annotated[
-        str | None, Option(help="quick, lean, standard, paper or best.  [default: standard]")
+        str | None, Option(help="auto, quick, lean, standard, paper or best.  [default: standard]")
+    ] = None,
+    minutes: Annotated[
+        float | None, Option(help="For auto: about how long to take.  [default: suits the days]")
     ] = None,
     classes: Annotated[
         str | None, Option("--class", help="Such as 50-20-1, several with commas, or mixed.")
@@ -78,6 +83,7 @@ def train(
         "population": population,
         "generations": generations,
         "seed": seed,
+        "growth": None if minutes is None else {"minutes": minutes},
         "sampling": sampling,
         "initial": initial and _formulas(initial, factory, options),
         "rules": ({} if rules is None else named_rules(rules)) | assignments("--rule", rule),
@@ -102,15 +108,47 @@ def print_run(run: Run) -> None:
     import gphh
     from gphh.evolve.run import terms_of
 
-    test, terms, is_fleet = run.test, terms_of(run), isinstance(run.champion, gphh.Policy)
-    print(f"Champion ({run.champion.size} nodes):\n{gphh.export(run.champion)}")
+    terms, is_fleet = terms_of(run), isinstance(run.champion, gphh.Policy)
+    is_grown = run.settings.method == "growth"
+    formulas = gphh.export(run.champion, "infix" if is_grown else "lisp")
+    if is_grown and is_fleet:
+        formulas = "bid = " * (len(run.champion.trees) == 1) + formulas
+        formulas += "".join(
+            f"{name} = {getattr(run.champion.rules, name):g}\n" for name in _NUMBERS
+        )
+    print(f"Champion ({run.champion.size} nodes):\n{formulas}")
     kind = terms.instance
     if is_fleet and run.settings.days.path:
         kind = "day" if run.settings.days.test else "drawn day"
     tested = f"{run.test_scenarios} {kind}{'s' * (run.test_scenarios > 1)}"
     cost = "Cost per order in minutes" if is_fleet else f"Mean cost{plain(terms.in_unit)}"
     print(f"{cost}, on {tested} that training never met:")
-    for name, mean in (("champion", test.mean_a), (terms.baseline, test.mean_b)):
+    if run.yardsticks:
+        _print_yardsticks(run, f"{terms.baseline}, same auctions")
+    else:
+        _print_test(run, terms.baseline, is_fleet)
+    if run.caveat:
+        print(run.caveat)
+    print(f"Saved in {plain(str(run.path))}")
+
+
+def _print_yardsticks(run: Run, baseline: str) -> None:
+    tests = sorted({baseline: run.test, **run.yardsticks}.items(), key=lambda each: -each[1].mean_b)
+    rows = [
+        (name, test.mean_b, f"{test.difference / test.mean_b:+.1%}", f"{test.paired_p:.2g}")
+        if math.isfinite(test.difference) and test.mean_b
+        else (name, test.mean_b, "", "")
+        for name, test in tests
+    ]
+    header = ("policy", "cost", "champion against it", "paired p")
+    print_table(header, [*rows, ("this champion", run.test.mean_a, "", "")])
+
+
+def _print_test(run: Run, baseline: str, is_fleet: bool) -> None:
+    import gphh
+
+    test = run.test
+    for name, mean in (("champion", test.mean_a), (baseline, test.mean_b)):
         if name:
             print(
                 f"  {name:<10}{f'{mean:.3f}' if mean < math.inf else 'a simulation was cut short'}"
@@ -128,21 +166,17 @@ def print_run(run: Run) -> None:
             f"The champion costs {by} {'less' if test.difference < 0 else 'more'}"
             f"{p_values if run.test_scenarios > 1 else ''}."
         )
-    if run.caveat:
-        print(run.caveat)
-    print(f"Saved in {plain(str(run.path))}")
 
 
 def _formulas(names: list[str], factory: Factory, options: dict[str, Any]) -> list[str]:
     from gphh.evolve.contenders import contenders
     from gphh.evolve.problem import declaration_of
-    from gphh.fleet.policy import heuristic_of
+    from gphh.fleet.policy import formulas, heuristic_of
     from gphh.fleet.policy_files import load_policies
 
     if factory.is_fleet:
-        return [
-            str(heuristic_of(each)) for each in load_policies(names, factory.terminals(options))
-        ]
+        policies = load_policies(names, factory.terminals(options))
+        return [formulas(each) for each in policies if heuristic_of(each)]
     declared = declaration_of(factory.problem(options), factory.name)
     return [str(each.individual) for name in names for each in contenders(name, declared)]
 

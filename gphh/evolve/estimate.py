@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from gphh._support.errors import InputError
 from gphh.compute.pool import InlinePool
 from gphh.evolve.breeding import Breeder
 from gphh.evolve.domain import Domain, DomainFactory
@@ -35,6 +36,8 @@ def estimate_experiment(file: Path, factory: DomainFactory) -> list[Estimate]:
     plan, estimates = read_experiment(file, factory), []
     for name, table in plan.setups.items():
         domain = factory.domain(factory.stored_settings(table, file))
+        if domain.settings.method == "growth":
+            raise InputError(f"{file}: {name}: the preset auto has no estimate; give it a budget")
         domain.prepare()
         simulations = len(plan.seeds) * most_simulations(domain)
         seconds = simulations * _seconds_each(domain)

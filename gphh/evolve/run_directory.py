@@ -85,11 +85,20 @@ class RunDirectory:
             "paired_p": run.test.paired_p,
         }
         known = {name: value if math.isfinite(value) else None for name, value in figures.items()}
+        if run.yardsticks:
+            rows = [
+                (name, each.mean_b, each.welch_p, each.paired_p)
+                for name, each in run.yardsticks.items()
+            ]
+            write_atomic(
+                self.path / "yardsticks.csv",
+                csv_text(("policy", "cost", "welch_p", "paired_p"), rows),
+            )
         write_atomic(self.path / "test.json", stored_text("test", 1, known))
         save_figure(plot_convergence(run.history), self.path / "convergence.png")
         if not run.archive.empty:
-            rows = run.archive.itertuples(index=False)
-            write_atomic(self.path / "archive.csv", csv_text(list(run.archive.columns), rows))
+            entries = run.archive.itertuples(index=False)
+            write_atomic(self.path / "archive.csv", csv_text(list(run.archive.columns), entries))
             save_figure(plot_archive(run.archive), self.path / "archive.png")
 
     def _write_table(self, name: str, rows: Sequence[dict[str, Any]]) -> None:

@@ -41,6 +41,12 @@ class UserDomain(Domain):
         self.space = search_space(declared.signature, settings, source, {})
         self._classes = _chosen_classes(declared, settings.classes, source)
         self.block = len(self._classes)
+        has_start = declared.baseline or settings.initial
+        if settings.method == "growth" and not (has_start and hasattr(problem, "decisions")):
+            raise InputError(
+                f"{source}: the preset auto needs a baseline to start from, and a method "
+                f"`decisions`; give {name} those, or choose the preset lean"
+            )
         self._problem, self._seconds = Shipped(problem, name), 0.01
         self.digest = self._problem.digest
         self._plain = _plain_individuals(declared)

@@ -1,8 +1,7 @@
-"""Which of a bid's terminals matter."""
+"""Which of a policy's terminals matter."""
 
 import math
 from collections.abc import Iterable
-from dataclasses import replace
 
 from dataset_gen import generate, parse_classes
 from gphh.compute import Compute
@@ -10,8 +9,8 @@ from gphh.evolve.explanation import Explanation, explained
 from gphh.evolve.individual import Individual
 from gphh.fleet.conditions import DEFAULT
 from gphh.fleet.evaluation import ScenarioLike, evaluate_all, load_scenarios
-from gphh.fleet.heuristic import BID, as_heuristic
-from gphh.fleet.policy import Policy, heuristic_of
+from gphh.fleet.heuristic import BID
+from gphh.fleet.policy import Policy, heuristic_of, with_trees
 
 _SCENARIOS_A_CLASS = 10
 
@@ -19,14 +18,14 @@ _SCENARIOS_A_CLASS = 10
 def explain(
     policy: Policy, scenarios: ScenarioLike | Iterable[ScenarioLike] | None, compute: Compute | None
 ) -> Explanation:
-    whole = Individual({BID: heuristic_of(policy)})
+    whole = Individual(policy.trees | {BID: heuristic_of(policy)})
     if scenarios is None:
         numbers = range(_SCENARIOS_A_CLASS)
         scenarios = [generate(kind, 0, n) for kind in parse_classes("mixed") for n in numbers]
     days = load_scenarios(scenarios)
 
     def mean_costs(individuals: list[Individual]) -> list[float]:
-        policies = [replace(policy, heuristic=as_heuristic(each.heuristic)) for each in individuals]
+        policies = [with_trees(policy, each.trees) for each in individuals]
         results = evaluate_all(policies, days, DEFAULT, compute)
         each = [result.cost / result.orders if result.finished else math.inf for result in results]
         firsts = range(0, len(each), len(days))

@@ -16,13 +16,14 @@ from gphh.fleet.builtin import NAMES, builtin_policy
 from gphh.fleet.champion_file import read_champion
 from gphh.fleet.heuristic import BID, Heuristic
 from gphh.fleet.own_terminals import OwnTerminal, bidding_function
-from gphh.fleet.policy import Policy
+from gphh.fleet.policy import Policy, policy_from
 from gphh.fleet.terminals import TERMINALS
 from gphh.trees.expression import nodes, tidied
 
 MAX_EXPRESSIONS = 100_000  # In one file.
 
 _BARE = re.compile(r"\s*(\(|[-+.0-9eE]+\s*$)")
+_NAMED = re.compile(r"\s*[a-z]+\s*=")  # Trees, as `bid = ...; hold = ...`.
 
 PolicyLike: TypeAlias = Policy | Heuristic | Callable[..., float] | str | os.PathLike[str]
 Own = tuple[OwnTerminal, ...]
@@ -71,6 +72,8 @@ def _resolve(given: PolicyLike, own: list[str]) -> list[Policy]:
             not exists and (code.strip() in own or _BARE.match(code))
         ):
             return [Policy(name=" ".join(given.split()), heuristic=Heuristic.parse(given, own))]
+        if not exists and _NAMED.match(code):
+            return [policy_from(code, " ".join(given.split()), own, "the trees")]
         if not exists:
             raise InputError(
                 f"{given!r:.80}: no such file or folder, nor an expression such as "
@@ -79,6 +82,9 @@ def _resolve(given: PolicyLike, own: list[str]) -> list[Policy]:
     path = Path(given)
     if not path.is_dir():
         text = typed_text(path)
+        code = "\n".join(_code_lines(text, "#").values())
+        if _NAMED.match(code):
+            return [policy_from(code, path.name, own, path)]
         if not text.lstrip().startswith("{"):
             return _read_expressions(path, text, own)
     return [
@@ -100,9 +106,9 @@ def _function_policy(function: Callable[..., float], name: str) -> Policy:
     return Policy(name=name, heuristic=heuristic, terminals=(terminal,))
 
 
-def _code_lines(text: str) -> dict[int, str]:
+def _code_lines(text: str, comment: str = "[;#]") -> dict[int, str]:
     """By number, the lines that hold more than a comment. It stops one past the limit."""
-    codes = (tidied(re.split("[;#]", line, maxsplit=1)[0]) for line in text.split("\n"))
+    codes = (tidied(re.split(comment, line, maxsplit=1)[0]) for line in text.split("\n"))
     filled = ((number, code) for number, code in enumerate(codes, start=1) if code.strip())
     return dict(islice(filled, MAX_EXPRESSIONS + 1))
 

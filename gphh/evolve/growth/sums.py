@@ -51,27 +51,30 @@ def stored(terms: Mapping[str, Terms]) -> dict[str, dict[str, float]]:
 
 def summed(tree: Tree, terms: Terms) -> Tree:
     """The tree plus the terms. A terminal that several share multiplies them only once."""
-    first = [] if nodes(tree) == ("0.0",) and terms else [list(nodes(tree))]
-    return replace(tree, _nodes=tuple(_sum(first + _parts(terms))))
+    first = [] if nodes(tree) == ("0.0",) and terms else list(nodes(tree))
+    return replace(tree, _nodes=tuple(_sum(first, terms)))
 
 
-def _parts(terms: Terms) -> list[list[str]]:
-    parts, left = [[repr(terms[()])]] if () in terms else [], [each for each in terms if each]
+def _sum(first: list[str], terms: Terms) -> list[str]:
+    """In prefix order. After the first part, one whose weights are all negative is subtracted."""
+    parts: list[tuple[Term, Terms]] = [((), {(): terms[()]})] if () in terms else []
+    left = [term for term in terms if term]
     while left:
         shared = Counter(name for term in left for name in dict.fromkeys(term)).most_common(1)[0][0]
         inner = {_without(term, shared): terms[term] for term in left if shared in term}
-        parts.append(["x", *_sum(_parts(inner)), leaf(shared)])
+        parts.append(((shared,), inner))
         left = [term for term in left if shared not in term]
-    return parts
+    for factor, inner in sorted(parts, key=lambda part: max(part[1].values()) < 0):
+        sign = -1 if first and max(inner.values()) < 0 else 1
+        signed = {term: sign * weight for term, weight in inner.items()}
+        part = ["x", *_sum([], signed), leaf(*factor)] if factor else [repr(signed[()])]
+        first = ["+" if sign > 0 else "-", *first, *part] if first else part
+    return first
 
 
 def _without(term: Term, name: str) -> Term:
     place = term.index(name)
     return term[:place] + term[place + 1 :]
-
-
-def _sum(parts: list[list[str]]) -> list[str]:
-    return ["+"] * (len(parts) - 1) + [node for part in parts for node in part]
 
 
 class Template:

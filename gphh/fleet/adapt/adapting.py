@@ -4,7 +4,7 @@ import logging
 import math
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from statistics import fmean
 
@@ -21,14 +21,15 @@ from gphh.fleet.adapt.forecast import (
     Forecast,
     first_population,
     genome_of,
-    heuristic_from,
     next_population,
+    policy_of,
+    suited,
 )
 from gphh.fleet.adapt.settings import AdaptSettings
 from gphh.fleet.adapt.store import Contest, Progress, Store, day_digest
 from gphh.fleet.champion_file import read_champion, save_policy
-from gphh.fleet.heuristic import Heuristic, own_terminals
-from gphh.fleet.policy import Policy, heuristic_of
+from gphh.fleet.heuristic import own_terminals
+from gphh.fleet.policy import Policy, formulas, heuristic_of, policy_from, with_trees
 from gphh.fleet.policy_files import PolicyLike, load_policy
 from gphh.fleet.simulation import warm_up
 from gphh.methods.anticipation import Settings, State, anticipate
@@ -97,7 +98,7 @@ class _Fleet:
         self._settings, self._pool = settings, pool
         self._champion = read_champion(path, path.name)
         self._progress, self._days = store.load() or (
-            Progress(population=first_population(settings, self._champion.heuristic)),
+            Progress(population=first_population(settings, self._champion)),
             [],
         )
         if self._progress.is_publishing:
@@ -121,14 +122,14 @@ class _Fleet:
     def breed(
         self, population: Sequence[str], fitness: Floats, rng: np.random.Generator
     ) -> list[str]:
-        return next_population(self._settings, self._champion.heuristic, population, fitness, rng)
+        return next_population(self._settings, self._champion, population, fitness, rng)
 
     def _evolve(self, report: Callable[[Contest], None]) -> bool:
         """True at the end of the stream, and False if the champion is no longer the one tested."""
         progress, settings = self._progress, self._settings
         start = State(
-            progress.population,
-            genome_of(self._champion.heuristic),
+            [suited(genome, self._champion) for genome in progress.population],
+            genome_of(self._champion),
             None if progress.fitness is None else np.array(progress.fitness),
             progress.generation,
         )
@@ -149,7 +150,7 @@ class _Fleet:
         return self._forecast().rank(population, seeds)
 
     def _forecast(self) -> Forecast:
-        return Forecast(DayModel(self._days), self._champion.rules, self._settings, self._pool)
+        return Forecast(DayModel(self._days), self._champion, self._settings, self._pool)
 
     def _is_waiting(self) -> bool:
         """Whether the last day has had all its generations."""
@@ -191,8 +192,8 @@ class _Fleet:
                 challenger_cost=costs[1],
                 welch_p=None if None in costs else outcome.p,
                 replaced=outcome.won,
-                champion=str(self._champion.heuristic),
-                challenger=str(heuristic_from(best)),
+                champion=formulas(self._champion),
+                challenger=formulas(policy_of(best, self._champion)),
             )
             held.append(contest)
         self._save(
@@ -208,8 +209,9 @@ class _Fleet:
 
     def _publish(self) -> None:
         contest = self._progress.contests[-1]
-        if str(self._champion.heuristic) == contest.champion:
-            self._champion = replace(self._champion, heuristic=Heuristic.parse(contest.challenger))
+        if formulas(self._champion) == contest.champion:
+            trees = policy_from(contest.challenger, "", (), self._store.folder).trees
+            self._champion = with_trees(self._champion, trees)
             save_policy(self._champion, self._path)
         self._save(is_publishing=False)
 

@@ -13,17 +13,20 @@ from gphh.compute import Pool
 from gphh.evolve.breeding import Breeder, best_first
 from gphh.evolve.domain import Cutoff
 from gphh.evolve.generation import brood_of, rank
+from gphh.evolve.individual import joined, split
 from gphh.evolve.sampling import Race
 from gphh.evolve.scores import Floats
 from gphh.evolve.scoring import Scorer
 from gphh.fleet.adapt.settings import AdaptSettings
-from gphh.fleet.heuristic import Heuristic
-from gphh.fleet.rules import Rules
+from gphh.fleet.heuristic import BID, BUILT_IN
+from gphh.fleet.policy import Policy, with_trees
+from gphh.fleet.programs import NEUTRAL
+from gphh.fleet.terminals import FURTHER_TREES
 from gphh.fleet.training.cuts import NO_CUTS
 from gphh.fleet.training.days import DrawnDay
 from gphh.fleet.training.domain import FleetDomain
 from gphh.fleet.training.settings import Settings
-from gphh.trees.expression import nodes
+from gphh.trees.expression import Tree, nodes
 
 _TRIAL_DAYS = 8  # On which insertion shows how long routes must be allowed to get.
 
@@ -33,7 +36,7 @@ class Forecast:
     """Simulates trees on days that are drawn from a model."""
 
     model: DayModel
-    rules: Rules
+    champion: Policy  # Its rules hold for all.
     settings: AdaptSettings
     pool: Pool
 
@@ -58,7 +61,8 @@ class Forecast:
         settings = self.settings
         return FleetDomain(
             Settings(
-                rules=self.rules,
+                trees=_trees_of(self.champion),
+                rules=self.champion.rules,
                 route_limit=settings.route_limit,
                 breeding=settings.breeding,
                 population=settings.population,
@@ -69,13 +73,19 @@ class Forecast:
         return [DrawnDay(self.model, seed, 0, "training") for seed in seeds]
 
 
-def first_population(settings: AdaptSettings, champion: Heuristic) -> list[str]:
-    return [*_breeder(settings, champion).first_generation(), genome_of(champion)]
+def first_population(settings: AdaptSettings, champion: Policy) -> list[str]:
+    """Five random trees together are never any good, so those begin as the champion's children."""
+    breeder, own = _breeder(settings, champion), genome_of(champion)
+    is_lone_bid = len(champion.trees) == 1
+    return [
+        *(breeder.first_generation() if is_lone_bid else breeder.next_generation(0, [own], [0])),
+        own,
+    ]
 
 
 def next_population(
     settings: AdaptSettings,
-    champion: Heuristic,
+    champion: Policy,
     parents: Sequence[str],
     fitness: Floats,
     rng: np.random.Generator,
@@ -88,23 +98,41 @@ def next_population(
     ]
 
 
-def genome_of(heuristic: Heuristic) -> str:
-    return " ".join(nodes(heuristic))
+def genome_of(champion: Policy) -> str:
+    trees = NEUTRAL | champion.trees
+    return joined([" ".join(nodes(trees[name])) for name in _trees_of(champion)], [])
 
 
-def heuristic_from(genome: str) -> Heuristic:
-    return Heuristic(tuple(genome.split()))
+def policy_of(genome: str, champion: Policy) -> Policy:
+    """The champion, with a genome's trees in place of its own."""
+    known = {BID: BUILT_IN} | FURTHER_TREES
+    branches = zip(known.items(), split(genome)[0], strict=False)
+    trees = {name: Tree(tuple(branch.split()), terminals) for (name, terminals), branch in branches}
+    return with_trees(champion, trees)
 
 
-def _breeder(settings: AdaptSettings, champion: Heuristic) -> Breeder:
+def suited(genome: str, champion: Policy) -> str:
+    """With as many trees as the champion, which may have been replaced since it was bred."""
+    branches, own = split(genome)[0], split(genome_of(champion))[0]
+    return joined(branches[: len(own)] + own[len(branches) :], [])
+
+
+def _trees_of(champion: Policy) -> list[str]:
+    """A lone bid stays one. Any other policy may get each tree."""
+    return [BID, *FURTHER_TREES] if len(champion.trees) > 1 else [BID]
+
+
+def _breeder(settings: AdaptSettings, champion: Policy) -> Breeder:
     """For all places but the champion's. Children may be as large as it is."""
+    trees = champion.trees.values()
     limits = {
-        "max_size": max(settings.breeding.max_size, champion.size),
-        "max_depth": max(settings.breeding.max_depth, champion.depth),
+        "max_size": max(settings.breeding.max_size, *(tree.size for tree in trees)),
+        "max_depth": max(settings.breeding.max_depth, *(tree.depth for tree in trees)),
     }
     training = Settings(
         seed=settings.seed,
         population=settings.population - 1,
+        trees=_trees_of(champion),
         breeding=settings.breeding.model_copy(update=limits),
         primitives=settings.primitives,
     )

@@ -32,8 +32,8 @@ class Contest(Model):
         challenger_cost: Likewise.
         welch_p: Two-sided; None if a cost is.
         replaced: Whether the challenger became the champion.
-        champion: The heuristic that was challenged.
-        challenger: The heuristic.
+        champion: The trees that were challenged.
+        challenger: Its trees.
     """
 
     day: int

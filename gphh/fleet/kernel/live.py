@@ -13,6 +13,7 @@ from gphh.fleet.kernel.movement import (
     still_lingers,
 )
 from gphh.fleet.kernel.new_orders import shape_stops
+from gphh.fleet.kernel.roads import travel
 from gphh.fleet.kernel.routes import drop_order, lay_route, put_stop, schedule
 from gphh.fleet.kernel.world import World
 
@@ -55,6 +56,8 @@ def refresh_stops(world: World) -> None:
         schedule(world.setup, vehicle, route)
         mark_changed(world, vehicle)
         plan_idling(world, vehicle, route)
+        if vehicle.lingers:
+            follow_new_route(world, index)
 
 
 @entry
@@ -86,3 +89,11 @@ def insert(world: World, index: int, stop: int) -> None:
     """Give an advanced vehicle a delivery, or a pickup with its delivery, where it costs least."""
     insert_below(world.setup, world.stops, world.vehicles[index], world.routes[index], stop, np.inf)
     follow_new_route(world, index)
+
+
+@entry
+def homeward_at(world: World, index: int) -> float:
+    """When a drifting vehicle will have to leave its new place for the depot."""
+    vehicle = world.vehicles[index]
+    drive = travel(world.setup, vehicle, vehicle.wait_at, world.routes[index, 1])
+    return float(vehicle.day - np.ceil(drive))

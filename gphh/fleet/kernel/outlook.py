@@ -32,9 +32,8 @@ def update_outlook(world: World, order: int) -> None:
     for index in range(setup.vehicles):
         advance(world, index)
         vehicle = world.vehicles[index]
-        is_working = vehicle.length > 0 and vehicle.leave < now
-        on_duty += is_working or world.stops[vehicle.base].open <= now < vehicle.day
-        at_work += is_working
+        on_duty += vehicle.under_way or world.stops[vehicle.base].open <= now < vehicle.day
+        at_work += vehicle.under_way
     progress.load = _faded_load(world, max(order - 1, 0)) + job / (_MEMORY * progress.usual_job)
     progress.on_duty = max(on_duty, 1)
     progress.busy = at_work / progress.on_duty

@@ -39,7 +39,7 @@ class Dispatcher:
     changed nothing. Use it from one thread at a time.
 
     Args:
-        policy: Any heuristic policy, with its rules.
+        policy: Any but a solver.
         fleet: Vehicles, or a scenario, of which only the vehicles and travel times count.
         seed: Decides tied bids.
         assume_progress: Take a stop as served once its planned time is over. By default it stays in
@@ -143,7 +143,7 @@ class Dispatcher:
         return self._update()
 
     def set_policy(self, policy: PolicyLike) -> None:
-        """Decide by another heuristic and its rules from now on. The routes stay."""
+        """Decide by another policy from now on. The routes stay."""
         self._world.set_policy(load_policy(policy))
 
     def snapshot(self) -> Update:
@@ -152,6 +152,13 @@ class Dispatcher:
         routes = tuple(map(self._route, range(len(self._vehicle_ids))))
         assignments = {visit.order: route.vehicle for route in routes for visit in route.stops}
         return Update(self._world.now, assignments, routes, self._world.wake())
+
+    def waiting_place(self, vehicle: VehicleId) -> tuple[float, float] | None:
+        """Where the policy's `idle` tree has sent a vehicle, if its route has not changed since.
+
+        When one is sent, the update has its route, without stops.
+        """
+        return self._world.waiting_place(self._vehicle(vehicle))
 
     def _update(self) -> Update:
         world, count = self._world, len(self._orders)
@@ -218,3 +225,4 @@ def _warm_up() -> None:
     world.add(frame.orders[0])
     world.set_policy(policy)
     world.finish(0, 1 - int(world.owners[0]))
+    world.homeward_at(0)

@@ -60,8 +60,15 @@ class LiveWorld:
 
     def plan(self, vehicle: int) -> tuple[int, list[tuple[int, float, float, float, float]]]:
         """When a vehicle leaves, and the number, place, start and end of each of its stops."""
-        visits = self._visits(vehicle)[["stop", "x", "y", "start", "end"]].tolist()
-        return int(self._world.vehicles["leave"][vehicle]), visits
+        visits = self._visits(vehicle)
+        if self._world.setup["holds"] and len(visits):
+            visits = self._after_lingering(vehicle, visits.copy())
+        state = self._world.vehicles[vehicle]
+        leave = self.homeward_at(vehicle) if state["is_drifting"] else state["leave"]
+        return int(leave), visits[["stop", "x", "y", "start", "end"]].tolist()
+
+    def homeward_at(self, vehicle: int) -> float:
+        return live.homeward_at(self._world, vehicle)
 
     def waiting_place(self, vehicle: int) -> Place | None:
         """Where an idle vehicle has been sent."""
@@ -170,6 +177,19 @@ class LiveWorld:
 
     def _visits(self, vehicle: int) -> Any:
         return self._world.routes[vehicle, 1 : self._lengths[vehicle] + 1]
+
+    def _after_lingering(self, vehicle: int, visits: Any) -> Any:
+        """The kernel's times are those without lingering; see its `movement`."""
+        held = np.maximum(visits["start"], self._world.stops["held_until"][visits["stop"]])
+        depot = self._world.routes[vehicle, len(visits) + 1]
+        limits = np.minimum(held + visits["to_go"], visits["tolerated"]).clip(
+            max=depot["tolerated"]
+        )
+        starts = np.minimum.accumulate(limits[::-1])[::-1] - visits["to_go"]
+        first = 0 if self._world.vehicles["lingers"][vehicle] else 1
+        visits["start"][first:] = np.maximum(visits["start"], starts)[first:]
+        visits["end"][first:] = (visits["start"] + visits["service"])[first:]
+        return visits
 
     def _restart(self, vehicle: int, stops: Any, ready_at: float) -> None:
         stops, ready_at = stops.astype(np.int64), float(ready_at)

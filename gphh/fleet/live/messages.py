@@ -1,7 +1,7 @@
 """The JSON Lines that `gphh dispatch` reads and writes."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import IO, Any, NamedTuple
 
 from dataset_gen import Order, Stop
@@ -10,7 +10,7 @@ from dataset_gen.model import limits
 from dataset_gen.model.limits import shown
 from dataset_gen.model.scenario import checked_order
 from gphh._support.errors import InputError
-from gphh.fleet.live.updates import Update
+from gphh.fleet.live.updates import Update, VehicleId
 
 VERSION = 1
 MAX_LINE_BYTES = 64 * 1024
@@ -85,7 +85,9 @@ def order_of(message: Message) -> Order:
     return checked_order(Order(announce, pickup, delivery, load, name), "order")
 
 
-def update_lines(update: Update, line: int) -> str:
+def update_lines(
+    update: Update, line: int, waiting_place: Callable[[VehicleId], tuple[float, float] | None]
+) -> str:
     """The answer to a good line. Its last line is the `ok`."""
     time = update.time
     lines = [
@@ -95,6 +97,8 @@ def update_lines(update: Update, line: int) -> str:
     for vehicle, leave, visits in update.routes:
         stops = [visit._asdict() for visit in visits]
         lines.append(output_line("route", time=time, vehicle=vehicle, leave=leave, stops=stops))
+        if not stops and (place := waiting_place(vehicle)):
+            lines.append(output_line("wait", time=time, vehicle=vehicle, x=place[0], y=place[1]))
     return "".join([*lines, output_line("ok", line=line, time=time, wake=update.wake)])
 
 

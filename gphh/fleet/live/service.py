@@ -13,7 +13,7 @@ from gphh.fleet.live import messages
 from gphh.fleet.live.dispatcher import Dispatcher
 from gphh.fleet.live.messages import Message, output_line
 from gphh.fleet.live.updates import Update
-from gphh.fleet.policy import Policy, heuristic_of
+from gphh.fleet.policy import Policy, formulas, heuristic_of
 
 _LOG = logging.getLogger("gphh")
 
@@ -49,17 +49,18 @@ def serve(dispatcher: Dispatcher, watch: PolicyWatch, source: IO[bytes], sink: I
         sink.write(text)
         sink.flush()
 
-    send(output_line("ready", version=messages.VERSION, policy=str(watch.policy.heuristic)))
+    send(output_line("ready", version=messages.VERSION, policy=formulas(watch.policy)))
     for number, line in messages.read_lines(source):
         if watch.has_changed():
             dispatcher.set_policy(watch.policy)
-            send(output_line("policy", policy=str(watch.policy.heuristic)))
+            send(output_line("policy", policy=formulas(watch.policy)))
         send(answer(dispatcher, line, number))
 
 
 def answer(dispatcher: Dispatcher, line: bytes, number: int) -> str:
     try:
-        return messages.update_lines(_apply(dispatcher, messages.parse_message(line)), number)
+        update = _apply(dispatcher, messages.parse_message(line))
+        return messages.update_lines(update, number, dispatcher.waiting_place)
     except InputError as error:
         return output_line("error", line=number, message=str(error))
 

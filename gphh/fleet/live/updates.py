@@ -36,7 +36,8 @@ class Update(NamedTuple):
         time: The dispatcher's clock.
         assignments: The vehicle of each order that is new or has moved.
         routes: Those that have changed. Each replaces the vehicle's last.
-        wake: When orders will next be traded, which takes an event or a tick; None for never.
+        wake: When orders will next be traded or an idle vehicle sent on, which takes an event or a
+            tick; None for never.
     """
 
     time: int

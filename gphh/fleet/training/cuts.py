@@ -52,7 +52,7 @@ def roomy_cuts(longest_route: float, route_limit: int) -> dict[Cutoff, Cuts]:
     return cuts | {Cutoff.LATE: NO_CUTS}
 
 
-def growing_cuts(longest_route: float, route_limit: int) -> dict[Cutoff, Cuts]:
+def holding_cuts(longest_route: float, route_limit: int) -> dict[Cutoff, Cuts]:
     """A policy that holds orders on purpose has far longer routes than insertion."""
     limit = route_limit or max(math.ceil(2 * longest_route), _ROOM_TO_HOLD)
     cuts = Cuts(hoarding=False, route_limit=limit, auction_limit=_MOST_AUCTIONS)

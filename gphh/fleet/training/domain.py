@@ -31,7 +31,7 @@ from gphh.fleet.result import TERMS
 from gphh.fleet.rules import Rules, with_numbers
 from gphh.fleet.simulation import warm_up
 from gphh.fleet.terminals import FURTHER_TREES, TERMINAL_SETS
-from gphh.fleet.training.cuts import NO_CUTS, Cuts, growing_cuts, roomy_cuts, usual_cuts
+from gphh.fleet.training.cuts import NO_CUTS, Cuts, holding_cuts, roomy_cuts, usual_cuts
 from gphh.fleet.training.days import DaySet, caveat, split_days, stored_days
 from gphh.fleet.training.decisions import FleetRecorder
 from gphh.fleet.training.draws import Draw, OwnDraw, Source, VariedDraw, own_draw, real_days
@@ -43,6 +43,7 @@ from gphh.trees.expression import Tree, nodes, with_nodes
 _LOG = logging.getLogger("gphh")
 _TUNED_RULES = ("pickup_haste", "delivery_haste", "lateness_weight")
 _TUNED_RANGE = Number(low=0.001, high=100.0)
+_OF_FURTHER_TREES = {"all", "outlook", *TERMINAL_SETS["outlook"]}.difference(BUILT_IN)
 _TRIAL_DAYS = 8
 _CHEAP = {"replan_steps": 0.0}
 
@@ -65,16 +66,25 @@ class FleetDomain(Domain):
         if set(own).isdisjoint(listed):  # Whoever writes terminals wants them tried.
             primitives = settings.primitives.model_copy(update={"terminals": [*listed, *own]})
             settings = settings.model_copy(update={"primitives": primitives})
+        if len(settings.trees) > 1 and not _OF_FURTHER_TREES.intersection(listed):
+            listed = [*settings.primitives.terminals, "outlook"]
+            primitives = settings.primitives.model_copy(update={"terminals": listed})
+            settings = settings.model_copy(update={"primitives": primitives})
+        initial = [
+            _with_these_trees(text, settings.trees, own, f"{source}: initial heuristic {number}")
+            for number, text in enumerate(settings.initial, start=1)
+        ]
+        settings = settings.model_copy(update={"initial": initial})
         further = {name: list(FURTHER_TREES[name]) for name in settings.trees[1:]}
         signature = Signature(trees={BID: [*BUILT_IN, *own]} | further)
         self.space = search_space(signature, settings, source, TERMINAL_SETS)
         self.block = 1 if settings.days.path else len(settings.kinds)
         # Insertion gets the rules of the run, so that only the heuristic differs, but no weight.
         self.baseline = self.named("insertion")
-        self.cuts = usual_cuts(settings.route_limit)
         self._grows = settings.method == "growth"
+        self._holds, limit = self._grows or "hold" in settings.trees, settings.route_limit
+        self.cuts = holding_cuts(0, limit) if self._holds else usual_cuts(limit)
         if self._grows:
-            self.cuts = growing_cuts(0, settings.route_limit)
             self.baseline = Individual(self.baseline.trees, {**self.baseline.numbers, **_CHEAP})
         self.days: DaySet | None = None
         self.description = Description(
@@ -214,7 +224,7 @@ class FleetDomain(Domain):
             *[Scorer(scorer.pool, plain)] * (self.settings.rules != Rules()),
         ]
         longest = max(_baseline_scores(each, days)["longest_route"].max() for each in scorers)
-        self.cuts = (growing_cuts if self._grows else roomy_cuts)(
+        self.cuts = (holding_cuts if self._holds else roomy_cuts)(
             longest, self.settings.route_limit
         )
         if not math.isfinite(mean_cost(_baseline_scores(scorers[0], days))):
@@ -253,6 +263,14 @@ class FleetDomain(Domain):
             ).scores
             probes = list(map(known, scores["cost"].tolist()))
         self.description = self.description.model_copy(update={"data": data, "probes": probes})
+
+
+def _with_these_trees(text: str, names: list[str], own: list[str], source: str) -> str:
+    """An initial policy loses the trees that the run has not, and gets neutral ones for others."""
+    if "=" not in text and len(names) == 1:
+        return text
+    trees = NEUTRAL | policy_from(text, "", own, source).trees
+    return str(Individual({name: trees[name] for name in names}))
 
 
 def _baseline_scores(scorer: Scorer, days: Draws) -> Scores:

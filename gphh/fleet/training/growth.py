@@ -10,7 +10,7 @@ from gphh.trees.expression import Tree
 
 _RANGES = {
     "lateness_weight": Number(low=0.05, high=20.0),
-    "offer_every": Number(low=0.5, high=60.0),
+    "offer_every": Number(low=1.5, high=150.0),
 }
 _MOST_WORK = 20 * 10**9  # About five minutes on two cores.
 

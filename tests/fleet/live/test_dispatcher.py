@@ -7,13 +7,14 @@ from dataset_gen import TravelTimes, Vehicle, generate
 from gphh import Dispatcher, InputError, Policy, Rules, load_policy
 from gphh.fleet.live.service import answer
 from tests.replays import simulated
-from tests.samples import MINUTE, RICH, day, mixed_day, order
+from tests.samples import MINUTE, RICH, TREES, day, mixed_day, order, with_trees
 
 DAYS = {
     "plain": lambda: generate("20-35-1", 2),
     "mixed": lambda: mixed_day(1, matrix=False),
     "matrix": lambda: mixed_day(2, matrix=True),
 }
+WHOLE = with_trees(*TREES, replan_steps=10)
 
 
 def job(name, *arguments, **options):
@@ -36,7 +37,7 @@ def plans(update):
 
 
 @pytest.mark.parametrize("kind", DAYS)
-@pytest.mark.parametrize("policy", ["insertion", "champion", RICH], ids=range(3))
+@pytest.mark.parametrize("policy", ["insertion", "champion-1", RICH, WHOLE], ids=range(4))
 def test_a_replay_with_reports_gives_the_simulators_routes(kind, policy):
     scenario = DAYS[kind]()
     messages, expected = simulated(policy, scenario, seed=3)
@@ -63,19 +64,46 @@ def follow(lines, routes, owners):
 
 
 @pytest.mark.parametrize("kind", DAYS)
-def test_orders_alone_give_the_simulators_assignments_if_progress_is_assumed(kind):
+@pytest.mark.parametrize("policy", ["champion", WHOLE], ids=range(2))
+def test_orders_alone_give_the_simulators_assignments_if_progress_is_assumed(kind, policy):
     scenario = DAYS[kind]()
-    dispatcher, owners = Dispatcher("champion", scenario, assume_progress=True), {}
+    dispatcher, owners = Dispatcher(policy, scenario, assume_progress=True), {}
     for each in scenario.orders:
         owners |= dispatcher.add(each).assignments
     owners |= dispatcher.tick(10 * scenario.day).assignments
-    services = simulated("champion", scenario)[1]
+    services = simulated(policy, scenario)[1]
     assert owners == {order: vehicle for vehicle, stops in services.items() for order, *_ in stops}
     assert dispatcher.snapshot().assignments == {}
 
 
-def test_routes_grow_past_their_first_room():
-    dispatcher = two_vans("(x -1.0 routelength)")
+def test_planned_times_include_every_wait_for_a_hold():
+    update = two_vans("hold = 0.5").add(job("a", 0, (1, 0), (2, 0), (0, 100), (0, 200)))
+    assert plans(update) == {"w": [("a", "pickup", 50), ("a", "delivery", 103)]}
+    assert update.routes[0].leave == 49 * MINUTE
+
+
+def test_another_policy_ends_a_hold():
+    dispatcher = two_vans("hold = 0.5")
+    dispatcher.add(job("a", 0, (1, 0), (2, 0), (0, 100), (0, 200)))
+    dispatcher.tick(10 * MINUTE)
+    dispatcher.set_policy("insertion")
+    assert plans(dispatcher.tick(10 * MINUTE))["w"][0] == ("a", "pickup", 11)
+
+
+def test_an_idle_vehicle_is_told_where_to_wait_and_its_route_still_says_when_to_go_home():
+    dispatcher = two_vans("idle = topickups")
+    wake = dispatcher.add(job("a", 0, (2, 0), (5, 0))).wake
+    lines = answer(dispatcher, b'{"type": "tick", "time": %d}' % wake, 0).splitlines()
+    assert list(map(json.loads, lines[:2])) == [
+        {"type": "route", "time": 250, "vehicle": "e", "leave": 222 * MINUTE, "stops": []},
+        {"type": "wait", "time": 250, "vehicle": "e", "x": 2, "y": 0},
+    ]
+    assert (dispatcher.waiting_place("e"), dispatcher.waiting_place("w")) == ((2, 0), None)
+
+
+@pytest.mark.parametrize("steps", [0, 2])
+def test_routes_grow_past_their_first_room(steps):
+    dispatcher = two_vans(with_trees(rules=Rules(), bid="(x -1e6 routelength)", replan_steps=steps))
     for number in range(80):
         dispatcher.add(order(0, (number, 1), (number, 2)))
     longest = max(dispatcher.snapshot().routes, key=lambda route: len(route.stops))
