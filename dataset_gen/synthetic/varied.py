@@ -31,7 +31,7 @@ def varied_day(seed: int, index: int = 0, stream: Stream = "test") -> Scenario:
     count = min(max(count, 20), _MOST_ORDERS, _MOST_EACH * vehicles)
     announce = last * rng.beta(_spread(rng, 0.8, 2.5), _spread(rng, 0.8, 2.5), count)
     ready = announce + job * rng.uniform(0, 1.5) * rng.integers(2) * rng.uniform(0.5, 1, count)
-    patience = job * _spread(rng, 0.2, 8) if rng.random() < 0.8 else day
+    patience = job * _spread(rng, 0.2, 12) if rng.random() < 0.75 else day
     pickup_by = np.minimum(ready + service + patience, day)
     direct = ready + 2 * service + trips[:count]
     deliver_by = np.minimum(direct + patience * rng.uniform(1, 2.5), day)

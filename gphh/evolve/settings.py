@@ -159,6 +159,7 @@ PRESETS: dict[str, dict[str, Any]] = {
         "method": "growth",
         "generations": 14,
         "scenarios": 200,
+        "fallback": False,
         "refinement": {"scenarios": 400},
     },
     "standard": {"population": 500, "generations": 100},

@@ -35,7 +35,7 @@ _LEAST_GAIN = 0.003  # For which the dear numbers are worth their time.
 # Shares of the run's work,
 _FIRST, _GROWING, _CHOICE, _LAST, _STATISTICS = 0.06, 0.62, 0.02, 0.27, 0.03
 # of a step's, for its validation, and of the last generation's, for the constants.
-_CONTEST, _CONSTANTS = 0.22, 0.3
+_CONTEST, _CONSTANTS = 0.25, 0.3
 
 
 class Grown(Model):
@@ -59,7 +59,7 @@ def run_stage(number: int, state: Grown | None, scorer: Scorer) -> tuple[Grown, 
     else:
         state = generation.growing(state) if number < generations - 1 else generation.last(state)
     champion = state.champion.individual(generation.plan.start)
-    draws = generation.validation(_STATISTICS / generations, 1.5 * state.plain_work, turn=0)
+    draws = generation.validation(_STATISTICS / generations, 3 * state.plain_work, turn=0)
     scores, first = scorer.score([compiled(champion), compiled(generation.plan.start)], draws)
     simulations = scorer.simulations - spent_before
     counts = {"generation": number, "simulations": simulations, "programs": simulations}
@@ -111,10 +111,13 @@ class _Generation:
         found = strategy.search(work, state.work_each, _BOLD, self._turn(0))
         tried = sums.tried | {name: sorted({*sums.tried.get(name, ()), *map(" ".join, terms)})}
         old = sums.model_copy(update={"tried": tried, "curvatures": found.curvatures})
-        kept = thinned(sums, found, situations, self.plan.start, growth.max_size)
-        new = old.model_copy(update={"terms": stored(kept), "numbers": found.numbers})
-        winner, gain, work_each = self._contest(old, new, share, state.work_each, 0)
-        turns = state.turns | {name: [self._number, round(max(gain, 0.0), 5)]}
+        rivals = [
+            old.model_copy(update={"terms": stored(kept), "numbers": each.numbers})
+            for each in (found, found.halfway(sums))
+            for kept in [thinned(sums, each, situations, self.plan.start, growth.max_size)]
+        ]
+        winner, gain, work_each = self._contest(old, rivals, share, state.work_each, 0)
+        turns = state.turns | {name: [self._number, round(gain, 5)]}
         return state.changed(champion=winner, work_each=work_each, turns=turns)
 
     def last(self, state: Grown) -> Grown:
@@ -126,8 +129,8 @@ class _Generation:
         )
 
     def validation(self, share: float, work_each: float, turn: int) -> Draws:
-        """As many as two individuals can meet for a share of the run's work."""
-        count = max(round(share * self._work / work_each / 2), _FEWEST)
+        """As many instances as a share of the run's work allows."""
+        count = max(round(share * self._work / work_each), _FEWEST)
         count = min(count, self._settings.refinement.scenarios)
         return refinement_draws(self._scorer.domain, "choice", count, 10 + turn)
 
@@ -157,24 +160,31 @@ class _Generation:
         pace, work = _CAREFUL if self._number else _BOLD, self._work * share * (1 - _CONTEST)
         strategy = Strategy(sums, terms, situations, self.plan, self._scorer)
         found = strategy.search(work, work_each, pace, self._turn(step))
-        live = {
-            name: own if situations[name].acts(own) else {} for name, own in found.terms.items()
-        }
-        changes = {"terms": sums.terms | stored(live), "numbers": found.numbers}
-        new = sums.model_copy(update=changes | {"curvatures": found.curvatures})
-        return self._contest(sums, new, share, work_each, step)[0]
+        rivals = [
+            sums.model_copy(update={"terms": sums.terms | stored(live), "numbers": each.numbers})
+            for each in (found, found.halfway(sums))
+            for live in [{k: v if situations[k].acts(v) else {} for k, v in each.terms.items()}]
+        ]
+        winner = self._contest(sums, rivals, share, work_each, step)[0]
+        return winner.model_copy(update={"curvatures": found.curvatures})
 
     def _contest(
-        self, old: Sums, new: Sums, share: float, work_each: float, step: int
+        self, old: Sums, rivals: list[Sums], share: float, work_each: float, step: int
     ) -> tuple[Sums, float, float]:
-        """The winner, what the new one gains, and the winner's work. Size and work count too."""
-        both = [each.individual(self.plan.start) for each in (old, new)]
-        draws = self.validation(share * _CONTEST, work_each, self._turn(step))
-        scores = self._scorer.score(list(map(compiled, both)), draws)
-        before, after = (work_of(row) / len(row) for row in scores)
-        gain = _gain(scores)[0] - THRIFT * math.log(after / before)
-        gain -= NODE_PRICE * max(both[1].size - both[0].size, -10)
-        return (new, gain, after) if gain > 0 else (old, gain, before)
+        """The winner, what it gains, and its work. Size and work count too."""
+        entrants = [old, *rivals]
+        individuals = [each.individual(self.plan.start) for each in entrants]
+        draws = self.validation(share * _CONTEST, work_each * len(entrants), self._turn(step))
+        scores = self._scorer.score(list(map(compiled, individuals)), draws)
+        work = [work_of(row) / len(row) for row in scores]
+        gains = [
+            _gain(scores[[0, place]])[0]
+            - THRIFT * math.log(work[place] / work[0])
+            - NODE_PRICE * max(each.size - individuals[0].size, -10)
+            for place, each in enumerate(individuals)
+        ]
+        best = gains.index(max(gains))
+        return entrants[best], gains[best], work[best]
 
     def _with_dear_numbers(self, state: Grown) -> Grown:
         """If they save a share that is worth having, and more than its standard error."""
@@ -185,7 +195,7 @@ class _Generation:
         pair = [compiled(each.individual(self.plan.start)) for each in (state.champion, champion)]
         probe = self._scorer.score(pair[1:], _some(self._scorer, self._number), Cutoff.LATE)
         work = work_of(probe) / probe.size
-        draws = self.validation(_CHOICE, (work + state.work_each) / 2, self._turn(3))
+        draws = self.validation(_CHOICE, work + state.work_each, self._turn(3))
         gain, error = _gain(self._scorer.score(pair, draws, Cutoff.LATE))
         pays = gain > max(_LEAST_GAIN, error)
         _LOG.info(

@@ -52,6 +52,20 @@ class Found(NamedTuple):
     curvatures: dict[str, float]
     noise: float  # What the error in one weight costs, as a share.
 
+    def halfway(self, origin: Sums) -> "Found":
+        """That keeps most of a true gain, and a quarter of what noise costs."""
+        terms = {
+            name: {
+                term: (weight + origin.of(name).get(term, 0)) / 2 for term, weight in own.items()
+            }
+            for name, own in self.terms.items()
+        }
+        numbers = {
+            name: float(f"{(value + origin.numbers[name]) / 2:.6g}")
+            for name, value in self.numbers.items()
+        }
+        return Found(terms, numbers, self.curvatures, self.noise / 4)
+
 
 class _Block(NamedTuple):
     """Some of the search's dimensions: the weights of one tree, or the numbers."""

@@ -87,11 +87,11 @@ class Settings(engine.SearchSettings):
 
 
 def _kinds(text: str) -> tuple[ScenarioClass | None, ...]:
-    """Varied days are a quarter of all."""
+    """Varied days are a third of all."""
     items = text.split(",")
     others = [item for item in items if item.strip() != VARIED]
     classes = parse_classes(",".join(others)) if others else ()
-    return classes + (None,) * (max(len(classes) // 3, 1) if others != items else 0)
+    return classes + (None,) * (max(len(classes) // 2, 1) if others != items else 0)
 
 
 ADDITIONS: dict[str, dict[str, Any]] = {
