@@ -31,6 +31,7 @@ _RIDGE = 0.01  # So that terms which nearly repeat each other get no huge, oppos
 _SHORT, _LONG = math.sqrt(0.15), math.sqrt(1.85)  # A step's length in each tree is one of these.
 _WORST = 0.3  # No simulation counts as further than this share from its instance's median.
 THRIFT = 0.003  # The share of the cost that it is worth to simulate e times as fast.
+_OUTLIER = 2.0  # No slope counts as steeper than so many times the mean one.
 _FASTEST = 0.3  # The largest share of the way to the estimated optimum that a round goes.
 
 
@@ -61,7 +62,11 @@ class Found(NamedTuple):
             for name, own in self.terms.items()
         }
         numbers = {
-            name: float(f"{(value + origin.numbers[name]) / 2:.6g}")
+            name: float(
+                f"{(value + origin.numbers[name]) / 2:.3g}"
+                if value != origin.numbers[name]
+                else value
+            )
             for name, value in self.numbers.items()
         }
         return Found(terms, numbers, self.curvatures, self.noise / 4)
@@ -120,6 +125,8 @@ class Strategy:
             spent, work_each = spent + work_of(scores), work_of(scores) / scores.size
             costs = np.concatenate([_relative(scores[group]) for group in groups])
             slopes = (costs[:, 0] - costs[:, 1]) / 2
+            limit = _OUTLIER * np.mean(abs(slopes))
+            slopes = slopes.clip(-limit, limit)
             error = max(np.sqrt(np.mean(slopes**2) / pairs), 1e-12)
             rate = min(pace.jitter / error, _FASTEST / (2 * loss))
             means.append(means[-1] - rate * scale * (slopes @ steps) / pairs)

@@ -27,7 +27,10 @@ def with_new_terms(
     count: float,
     rng: np.random.Generator,
 ) -> list[Term]:
-    """A tree's terms, and about `count` new ones. First come terminals that it has not tried."""
+    """A tree's terms, and about `count` new ones. First come terminals that it has not tried.
+
+    A constant is always among them, so that the others need not shift the tree's level.
+    """
     factors, wanted = [each for each in terminals if nodes(start) != (each,)], math.ceil(count)
     kept, plain = list(sums.of(name)), situations.usable([(), *((each,) for each in factors)])
     tried = {tuple(term.split()) for term in sums.tried.get(name, ())}.union(kept)
@@ -35,7 +38,9 @@ def with_new_terms(
     others = sorted(
         _mutants(kept, plain, factors, situations, 3 * wanted, rng), key=tried.__contains__
     )
-    return kept + list(dict.fromkeys(untried + others))[:wanted]
+    again = [] if kept else [plain[index] for index in rng.permutation(len(plain))]
+    new = dict.fromkeys([()] * (() in plain) + untried + again + others)
+    return kept + [term for term in new if term not in kept][:wanted]
 
 
 def _mutants(
