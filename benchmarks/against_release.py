@@ -21,12 +21,14 @@ import json, sys, time
 from dataclasses import replace
 import gphh
 from dataset_gen import generate
+from gphh.fleet.builtin import NAMES
 from gphh.fleet.simulation import simulate_all, warm_up
 
 warm_up()
 loaded = {}
 for line in sys.stdin:
     name, kind, index, orders, vehicles = json.loads(line)
+    name = "champion-1" if name == "champion" and "champion-1" in NAMES else name
     policies = loaded.get(name) or loaded.setdefault(name, gphh.load_policies(name))
     day = generate(kind, 5, index)
     day = replace(day, orders=day.orders[:orders], vehicles=vehicles or day.vehicles)
@@ -93,8 +95,8 @@ def main() -> None:
         files = subprocess.check_output(["git", "archive", arguments.commit], cwd=ROOT)
         subprocess.run(["tar", "-x", "-C", folder], input=files, check=True)
         old, new = versions = [Version(Path(folder)), Version(ROOT)]
-        side_by_side("champion, scale 1", versions, "champion", 1, 10)
-        side_by_side("champion, scale 5", versions, "champion", 5, 2)
+        side_by_side("champion-1, scale 1", versions, "champion", 1, 10)
+        side_by_side("champion-1, scale 5", versions, "champion", 5, 2)
         if arguments.published:
             side_by_side("published champions", versions, str(arguments.published.resolve()), 1, 4)
         crowded(old if arguments.crowded else None, new)

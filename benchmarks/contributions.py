@@ -29,7 +29,7 @@ ROUTE_LIMIT = 45  # A heuristic that hoards would take hours at scale 10; it cou
 
 
 def contenders() -> list[gphh.Policy]:
-    insertion, champion = gphh.load_policies(["insertion", "champion"])
+    insertion, champion = gphh.load_policies(["insertion", "champion-1"])
     original, improved = gphh.Rules(), gphh.Rules.named("improved")
     rules = {"original rules": original, "improved rules": improved}
     for name, value in improved.model_dump(exclude_defaults=True).items():

@@ -16,23 +16,14 @@ import pandas as pd
 import gphh
 from dataset_gen import read_scenario
 
-# The `best` preset on a small budget, since a day under its rules takes up to 0.2 s.
-SMALL: dict[str, Any] = {
-    "population": 30,
-    "generations": 4,
-    "scenarios": 8,
-    "test_scenarios": 20,
-    "route_limit": 60,
-    "racing": {"first_round": 2, "finalists": 3},
-    "refinement": {"archive": False, "tuning_rounds": 10, "scenarios": 16},
-}
-ONE_CORE, UNCUT = gphh.Compute(workers=1), gphh.Conditions(cut=False)
+WORK = 5_000_000_000  # A quarter of what `auto` takes by itself.
+UNCUT = gphh.Conditions(cut=False)
 
 
 def trained(out: Path, preset: str, **settings: Any) -> gphh.Policy:
     if out.exists():
-        return gphh.resume(out, compute=ONE_CORE).champion
-    return gphh.train(gphh.load_settings(preset, **settings), out, compute=ONE_CORE).champion
+        return gphh.resume(out).champion
+    return gphh.train(gphh.load_settings(preset, **settings), out).champion
 
 
 def under(policy: gphh.Policy, **changes: Any) -> gphh.Policy:
@@ -48,9 +39,12 @@ def gendreau(data: Path, out: Path) -> None:
             training, test = ([f"req_rapide_{n}_{kind}" for n in half] for half in halves)
             days = {"path": str(data), "training": training, "validation": [], "test": test}
             folder = out / f"{kind}-from-{halves[0]}"
-            champion = trained(folder, "best", days=days, rules={"offer_every": 10}, **SMALL)
-            print(folder.name, champion.heuristic, champion.rules)
-            policies = {name: gphh.load_policy(name) for name in ("insertion", "central")}
+            champion = trained(
+                folder, "auto", days=days, growth={"work": WORK}, rules={"lateness_at": "start"}
+            )
+            print(folder.name, gphh.export(champion, "infix"), champion.rules, flush=True)
+            policies = {name: gphh.load_policy(name) for name in ("insertion", "planner")}
+            policies["constants"] = gphh.load_run(folder).constants
             rows += [
                 (lateness, kind, name, label, result.cost)
                 for name in test
@@ -75,10 +69,10 @@ def grubhub(data: Path, out: Path) -> None:
         insertion,
         trained(out / "original", "quick", days=days, population=200, generations=10, scenarios=16),
         replace(insertion, name="insertion, improved", rules=gphh.Rules.named("improved")),
-        gphh.load_policy("champion"),
-        trained(out / "improved", "best", days=days, **SMALL),
+        *gphh.load_policies(["champion", "planner"]),
+        trained(out / "auto", "auto", days=days, growth={"work": WORK}, test_scenarios=20),
     ]
-    results = gphh.evaluate(policies, full, conditions=UNCUT, compute=ONE_CORE)
+    results = gphh.evaluate(policies, full, conditions=UNCUT)
     print(results[["policy", "cost", "travel_time", "tardiness", "over_time"]].round(0))
 
 

@@ -35,6 +35,7 @@ class Ending(Model):
     baseline_costs: list[float | None]
     fallback: str = ""  # Which given individual became the champion, if one did.
     yardsticks: dict[str, list[float | None]] = Field(default={})  # Further costs, by name.
+    constants: str = ""  # The trees of the yardstick that growth has tuned.
 
 
 class Checkpoint(Model):

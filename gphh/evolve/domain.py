@@ -160,8 +160,8 @@ class Domain(ABC):
         """
 
     @abstractmethod
-    def finished(self, path: Path, checkpoint: Checkpoint) -> tuple[Run, str]:
-        """The run as users see it, and the text of its champion file."""
+    def finished(self, path: Path, checkpoint: Checkpoint) -> tuple[Run, dict[str, str]]:
+        """The run as users see it, and the texts of its champion files by name."""
 
     def recorder(self, genome: str) -> Recorder | None:
         """None if the problem cannot supply decisions."""

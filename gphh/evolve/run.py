@@ -37,6 +37,7 @@ class Run:
             individual that beat all smaller ones in training. The champion is the last row.
         yardsticks: After growth, the champion (a) against each further policy (b), by its name, on
             the same instances as `test`.
+        constants: After growth for the fleet, the `Policy` of tuned constants among those.
         caveat: A warning of what the champion or its test is worth, or nothing.
     """
 
@@ -49,6 +50,7 @@ class Run:
     archive: pd.DataFrame
     caveat: str = ""
     yardsticks: Mapping[str, Comparison] = field(default_factory=dict)
+    constants: Any = None
 
 
 def finished_run(

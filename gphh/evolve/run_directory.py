@@ -3,7 +3,7 @@
 import logging
 import math
 import platform
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -14,7 +14,6 @@ from dataset_gen.files import write_atomic
 from gphh._support.csvfile import csv_text
 from gphh._support.errors import InputError, NewerFormatError
 from gphh._support.stored import stored_text
-from gphh.evolve.champion_file import CHAMPION_FILE
 from gphh.evolve.checkpoint import Checkpoint, checkpoint_text, read_checkpoint
 from gphh.evolve.run import Run, terms_of
 
@@ -73,10 +72,11 @@ class RunDirectory:
         self._write_table("statistics.csv", [each.row() for each in checkpoint.history])
         self._write_table("timing.csv", list(map(dict, checkpoint.timings)))
 
-    def write_results(self, run: Run, champion_text: str) -> None:
+    def write_results(self, run: Run, champions: Mapping[str, str]) -> None:
         from gphh.analysis.convergence import plot_archive, plot_convergence, save_figure
 
-        write_atomic(self.path / CHAMPION_FILE, champion_text)
+        for name, text in champions.items():
+            write_atomic(self.path / name, text)
         figures = {
             "scenarios": run.test_scenarios,
             "champion": run.test.mean_a,

@@ -173,9 +173,9 @@ def evolve(
 
 def publish(directory: RunDirectory, checkpoint: Checkpoint, domain: Domain) -> Run:
     """Write the files of a finished run."""
-    run, champion_text = domain.finished(directory.path, checkpoint)
+    run, champions = domain.finished(directory.path, checkpoint)
     directory.write_tables(checkpoint)
-    directory.write_results(run, champion_text)
+    directory.write_results(run, champions)
     return run
 
 

@@ -10,7 +10,7 @@ from dataset_gen.model.limits import shown
 from dataset_gen.synthetic.seeding import Stream
 from gphh._support.errors import InputError
 from gphh.compute.shipping import Shipped
-from gphh.evolve.champion_file import stored_champion
+from gphh.evolve.champion_file import CHAMPION_FILE, stored_champion
 from gphh.evolve.checkpoint import Checkpoint
 from gphh.evolve.domain import Cutoff, Description, Domain, Draws, Recorder
 from gphh.evolve.individual import Candidate, Individual, compiled, joined
@@ -109,9 +109,9 @@ class UserDomain(Domain):
         self._seconds = max(seconds / len(instances), 1e-5)
         self.description = self.description.model_copy(update={"probes": probes if repeats else []})
 
-    def finished(self, path: Path, checkpoint: Checkpoint) -> tuple[Run, str]:
+    def finished(self, path: Path, checkpoint: Checkpoint) -> tuple[Run, dict[str, str]]:
         run = user_run(path, checkpoint, self.settings)
-        return run, stored_champion(checkpoint.problem.name, run.champion).text()
+        return run, {CHAMPION_FILE: stored_champion(checkpoint.problem.name, run.champion).text()}
 
 
 def user_run(path: Path, checkpoint: Checkpoint, settings: SearchSettings) -> Run:

@@ -80,12 +80,14 @@ def test_an_unknown_name_lists_the_built_in_ones(tmp_path):
         save_policy(load_policy("central"), tmp_path / "central.json")
 
 
-def test_the_shipped_champion_is_small_and_beats_insertion_under_its_rules():
-    champion = load_policy("champion")
-    assert champion.heuristic.size <= 50
+@pytest.mark.parametrize("name", ["champion-1", "champion", "planner"])
+def test_a_shipped_policy_is_small_and_beats_insertion_under_the_improved_rules(name):
+    champion = load_policy(name)
+    assert champion.size <= (50 if name == "champion-1" else 80)
+    assert bool(champion.rules.replan_steps) == (name == "planner")
     rival = replace(load_policy("insertion"), rules=Rules.named("improved"))
     scenarios = [generate(kind, 11, index) for kind in parse_classes("mixed") for index in range(8)]
     results = gphh.evaluate([champion, rival], scenarios, compute=gphh.Compute(workers=1))
     means = results.groupby("policy")["cost"].mean()
     assert results["finished"].all()
-    assert means["champion"] < means["insertion"]
+    assert means[name] < means["insertion"]

@@ -79,7 +79,7 @@ def test_screening_changes_no_decision(bid, rules):
 
 
 def test_the_released_champion_costs_what_it_did():
-    costs = [gphh.simulate("champion", generate(kind, 5)).cost for kind in ("50-20-1", "20-35-5")]
+    costs = [gphh.simulate("champion-1", generate(kind, 5)).cost for kind in ("50-20-1", "20-35-5")]
     assert costs == pytest.approx([1257.234456, 3842.8846701], rel=1e-9)
 
 

@@ -16,5 +16,6 @@ def conclude_growth(state: Grown, scorer: Scorer) -> Ending:
     yardsticks = domain.yardsticks(draws, scorer)
     if plan.constants:
         (yardsticks["tuned constants"],) = scorer.score([compiled(constants)], draws, Cutoff.LATE)
+        ending = ending.model_copy(update={"constants": domain.space.signature.text(constants)})
     known_costs = {name: list(map(known, costs(row).tolist())) for name, row in yardsticks.items()}
     return ending.model_copy(update={"yardsticks": known_costs})

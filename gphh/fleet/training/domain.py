@@ -10,6 +10,7 @@ from typing import Any
 from dataset_gen import generate
 from dataset_gen.synthetic.seeding import Stream
 from gphh._support.errors import InputError
+from gphh.evolve.champion_file import CHAMPION_FILE
 from gphh.evolve.checkpoint import Checkpoint
 from gphh.evolve.domain import Cutoff, Description, Domain, Draws, GrowthPlan, Recorder, Simulator
 from gphh.evolve.individual import Candidate, Individual, compiled, with_tree
@@ -233,9 +234,10 @@ class FleetDomain(Domain):
             )
             self.cuts[Cutoff.LATE] = NO_CUTS
 
-    def finished(self, path: Path, checkpoint: Checkpoint) -> tuple[Run, str]:
+    def finished(self, path: Path, checkpoint: Checkpoint) -> tuple[Run, dict[str, str]]:
         run = fleet_run(path, checkpoint, self.settings, self.terminals)
-        return run, champion_text(run.champion)
+        files = {CHAMPION_FILE: run.champion, "constants.json": run.constants}
+        return run, {name: champion_text(policy) for name, policy in files.items() if policy}
 
     def _under(self, settings: Settings) -> "FleetDomain":
         """A domain for the same days, which cuts no simulation."""
@@ -291,4 +293,8 @@ def fleet_run(
         terminals=terminals if set(own) & set(nodes(champion.heuristic)) else (),
     )
     run = finished_run(path, checkpoint, settings, champion, TERMS)
+    if checkpoint.grown and ending.constants:
+        constants = policy_from(ending.constants, "constants", own, f"{path}: constants")
+        rules = with_numbers(settings.rules, checkpoint.grown.constants.numbers)
+        run = replace(run, constants=replace(constants, rules=rules, terminals=champion.terminals))
     return replace(run, caveat=f"{run.caveat} {caveat(settings.days)}".strip())

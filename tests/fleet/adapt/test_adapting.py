@@ -222,3 +222,23 @@ def test_no_cost_or_p_value_comes_from_a_simulation_that_never_ended(tmp_path):
         first = adapt(tmp_path, DAYS[:1]).contests[0]
     assert (first.champion_cost, first.welch_p, first.replaced) == (None, None, True)
     assert 0 < first.challenger_cost < 100
+
+
+def test_all_trees_of_a_champion_evolve(tmp_path):
+    """Its bid is fine, and its haste does great harm."""
+    start = load_policy("haste = (x 50.0 delivery); hold = 0.1")
+    settings = SMALL.model_copy(update={"population": 30, "generations": 3})
+    result = adapt(tmp_path, DAYS[:2], settings, start)
+    assert result.contests[0].champion == "bid = insertioncost; haste = (x 50.0 delivery); hold = 0.1"
+    assert result.champion.haste != start.haste
+    assert load_policy(tmp_path / "champion.json").trees == result.champion.trees
+    assert sum(simulate(result.champion, day).cost - simulate(start, day).cost for day in DAYS) < 0
+
+
+@pytest.mark.parametrize("policies", [(POOR, "hold = 0.1"), ("hold = 0.1", POOR)])
+def test_it_goes_on_after_a_champion_with_other_trees_is_put_in(tmp_path, policies):
+    adapt(tmp_path, DAYS[:1], start=policies[0])
+    save_policy(load_policy(policies[1]), tmp_path / "champion.json")
+    assert adapt(tmp_path, DAYS[:2]).days == 2
+    population = Store(tmp_path / "champion.json.adapt").load()[0].population
+    assert {genome.count(" | ") for genome in population} == {4 * (policies[1] != POOR)}
