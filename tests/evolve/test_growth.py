@@ -120,7 +120,7 @@ def test_two_workers_and_a_stop_change_nothing(run, tmp_path):
 
 def test_minutes_become_a_count_that_repeats_the_run(tmp_path):
     (tmp_path / "tiny.toml").write_text("generations = 3\ntest_scenarios = 8\n")
-    line = "train --preset auto --class 50-35-0.5-1h --minutes 0.1 --config tiny.toml --workers 1"
+    line = "train --preset auto --class 50-35-0.5-2h --minutes 0.1 --config tiny.toml --workers 1"
     printed = command(*line.split(), "--out", "first", cwd=tmp_path).stdout
     assert all(text in printed for text in ("bid = insertioncost", "tuned constants", "paired p"))
     settings = load_settings(config=tmp_path / "first" / "settings.toml")

@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 
 import gphh
-from dataset_gen import generate, parse_classes
+from dataset_gen import generate, parse_classes, varied_day
 from gphh import Heuristic, InputError, Policy, Rules, load_policies, load_policy, save_policy
 
 
@@ -80,14 +80,25 @@ def test_an_unknown_name_lists_the_built_in_ones(tmp_path):
         save_policy(load_policy("central"), tmp_path / "central.json")
 
 
-@pytest.mark.parametrize("name", ["champion-1", "champion", "planner"])
-def test_a_shipped_policy_is_small_and_beats_insertion_under_the_improved_rules(name):
-    champion = load_policy(name)
-    assert champion.size <= (50 if name == "champion-1" else 80)
-    assert bool(champion.rules.replan_steps) == (name == "planner")
+def test_the_first_champion_is_small_and_beats_insertion_under_its_rules():
+    champion = load_policy("champion-1")
+    assert champion.heuristic.size <= 50
     rival = replace(load_policy("insertion"), rules=Rules.named("improved"))
     scenarios = [generate(kind, 11, index) for kind in parse_classes("mixed") for index in range(8)]
     results = gphh.evaluate([champion, rival], scenarios, compute=gphh.Compute(workers=1))
     means = results.groupby("policy")["cost"].mean()
     assert results["finished"].all()
-    assert means[name] < means["insertion"]
+    assert means["champion-1"] < means["insertion"]
+
+
+@pytest.mark.parametrize("varied", [False, True], ids=["larger fleets", "varied days"])
+def test_the_general_policies_are_small_and_beat_insertion_with_haste_or_without(varied):
+    champion, planner, insertion = load_policies(["champion", "planner", "insertion"])
+    assert max(champion.size, planner.size) <= 80
+    hasty = Rules.named("improved")
+    calm = hasty.model_copy(update={"pickup_haste": 0, "delivery_haste": 0})
+    policies = [planner, champion, *(replace(insertion, rules=each) for each in (hasty, calm))]
+    days = [varied_day(11, index) for index in range(40)]
+    days = days if varied else [generate(f"{each}-20-4", 11) for each in (20, 30, 40, 50, 80)]
+    costs = [sum(gphh.simulate(each, day).cost for day in days) for each in policies]
+    assert costs[0] < costs[1] < min(costs[2:])

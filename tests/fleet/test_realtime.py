@@ -38,10 +38,14 @@ def test_without_latency_it_gives_the_fast_simulators_result(scenario_class, rul
     ids=["instant", "quick", "so slow that plans go stale"],
 )
 def test_every_policy_passes_the_independent_checker(name, options):
+    """But that `hindsight` awards orders before they have come."""
     scenario, conditions = generate("20-20-1", 6), Conditions(cut=False, realtime=options)
-    checked = check_trace(scenario, trace(name, scenario, conditions=conditions))
-    result = simulate(name, scenario, conditions=conditions)
-    assert checked.problems == ()
+    policy = "hindsight:50" if name == "hindsight" else name
+    checked = check_trace(scenario, trace(policy, scenario, conditions=conditions))
+    result = simulate(policy, scenario, conditions=conditions)
+    foreseen = [each for each in checked.problems if ": award at" in each and name == "hindsight"]
+    assert list(checked.problems) == foreseen
+    assert bool(foreseen) == (name == "hindsight")
     assert (checked.travel_time, checked.tardiness, checked.over_time) == pytest.approx(
         (result.travel_time, result.tardiness, result.over_time)
     )

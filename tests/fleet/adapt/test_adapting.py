@@ -184,7 +184,7 @@ def test_a_damaged_state_is_named(tmp_path, name, change, message):
 
 def test_a_forecast_gives_the_simulators_costs_and_ranks_by_them():
     model = DayModel(DAYS)
-    forecast = Forecast(model, Rules(), SMALL, InlinePool())
+    forecast = Forecast(model, load_policy("insertion"), SMALL, InlinePool())
     genomes = ["neg pickupdistance", "neg neg insertioncost", "insertioncost"]
     expected = [simulate("insertion", model.draw(seed, 0, "training")).cost / 16 for seed in (7, 8)]
     assert -forecast.evaluate(genomes, [7, 8])[2] == pytest.approx(expected)
@@ -192,7 +192,7 @@ def test_a_forecast_gives_the_simulators_costs_and_ranks_by_them():
 
 
 def test_a_champion_above_the_size_limit_still_has_children():
-    large = load_policy("(+ ado " * 40 + "mado" + ")" * 40).heuristic
+    large = load_policy("(+ ado " * 40 + "mado" + ")" * 40)
     population = first_population(SMALL, large)[-1:] * 12
     children = next_population(SMALL, large, population, np.zeros(12), np.random.default_rng(0))
     assert len(children) == 12
@@ -229,7 +229,9 @@ def test_all_trees_of_a_champion_evolve(tmp_path):
     start = load_policy("haste = (x 50.0 delivery); hold = 0.1")
     settings = SMALL.model_copy(update={"population": 30, "generations": 3})
     result = adapt(tmp_path, DAYS[:2], settings, start)
-    assert result.contests[0].champion == "bid = insertioncost; haste = (x 50.0 delivery); hold = 0.1"
+    assert (
+        result.contests[0].champion == "bid = insertioncost; haste = (x 50.0 delivery); hold = 0.1"
+    )
     assert result.champion.haste != start.haste
     assert load_policy(tmp_path / "champion.json").trees == result.champion.trees
     assert sum(simulate(result.champion, day).cost - simulate(start, day).cost for day in DAYS) < 0
