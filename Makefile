@@ -4,7 +4,7 @@ BIN := .venv/bin
 .PHONY: demo test lint
 
 demo: .venv/.installed
-	$(BIN)/gphh train --preset quick
+	$(BIN)/gphh train --preset auto
 
 test: .venv/.installed-dev
 	$(BIN)/pytest -n 2

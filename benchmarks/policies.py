@@ -40,7 +40,7 @@ def taken_apart(run: gphh.Run) -> dict[str, gphh.Policy]:
     for name in champion.trees | constants.trees:
         trees = {key: tree for key, tree in champion.trees.items() if key != name}
         trees |= {name: constants.trees[name]} if name in constants.trees else {}
-        policies[f"without its {name}"] = with_trees(champion, trees)
+        policies[f"its {name} as in the constants"] = with_trees(champion, trees)
     return policies
 
 

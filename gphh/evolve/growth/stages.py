@@ -123,8 +123,9 @@ class _Generation:
     def last(self, state: Grown) -> Grown:
         state = self._with_dear_numbers(state) if self.plan.dear else state
         share, work = _LAST * _CONSTANTS * bool(self.plan.constants), state.work_each
+        champion = self._tuned(state.champion, work, _LAST - share, are_constants=False)
         return state.changed(
-            champion=self._tuned(state.champion, work, _LAST - share, are_constants=False),
+            champion=self._without_inert_trees(champion),
             constants=self._tuned(state.constants, work, share, are_constants=True),
         )
 
@@ -167,6 +168,21 @@ class _Generation:
         ]
         winner = self._contest(sums, rivals, share, work_each, step)[0]
         return winner.model_copy(update={"curvatures": found.curvatures})
+
+    def _without_inert_trees(self, sums: Sums) -> Sums:
+        """A tree's terms go if that changes not one cost."""
+        draws = _some(self._scorer, self._number)
+        cheap = {name: self.plan.start.numbers[name] for name in self.plan.dear}
+
+        def costs_of(terms: dict[str, dict[str, float]]) -> list[float]:
+            each = Sums(terms=terms, numbers=sums.numbers | cheap, curvatures={})
+            scores = self._scorer.score([compiled(each.individual(self.plan.start))], draws)
+            return list(scores["score"][0])
+
+        terms, whole = sums.terms, costs_of(sums.terms)
+        for name in [name for name, own in sums.terms.items() if own]:
+            terms = fewer if costs_of(fewer := terms | {name: {}}) == whole else terms
+        return sums.model_copy(update={"terms": terms})
 
     def _contest(
         self, old: Sums, rivals: list[Sums], share: float, work_each: float, step: int
