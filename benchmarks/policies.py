@@ -19,6 +19,7 @@ from scipy import stats
 import gphh
 from dataset_gen import Scenario, generate, parse_classes, read_scenarios
 from gphh.fleet.policy import with_trees
+from gphh.fleet.programs import NEUTRAL
 
 COUNTS = {1: 12, 5: 3, 10: 2}  # Scenarios a class, by scale.
 SEED = 707
@@ -44,6 +45,18 @@ def taken_apart(run: gphh.Run) -> dict[str, gphh.Policy]:
     return policies
 
 
+def tuned_central(run: gphh.Run, name: str = "central") -> gphh.Policy:
+    """With the hastes and the weight of the run's constants. A solver can follow no tree."""
+    constants, central = run.constants, gphh.load_policy(name)
+    haste = gphh.Individual({"haste": constants.haste or NEUTRAL["haste"]}).functions()["haste"]
+    none = dict.fromkeys(NEUTRAL["haste"].terminals, 0.0)
+    changes = {
+        f"{side}_haste": max(haste(**none | {side: 1.0}), 0) for side in ("pickup", "delivery")
+    }
+    changes["lateness_weight"] = constants.rules.lateness_weight
+    return replace(central, rules=central.rules.model_copy(update=changes))
+
+
 def show(table: pd.DataFrame, weights: list[float] | None = None) -> None:
     """Each column against the first, day by day."""
     first = table.iloc[:, 0]
@@ -65,6 +78,7 @@ def on_days(training: Path, test: Path, out: Path) -> None:
     policies = taken_apart(run) | {name: gphh.load_policy(name) for name in built_in}
     calm = gphh.Rules.named("improved").model_copy(update={"pickup_haste": 0, "delivery_haste": 0})
     policies["insertion, improved without haste"] = replace(policies["insertion"], rules=calm)
+    policies["central:50, tuned"] = tuned_central(run, "central:50")
     table = costs(policies, days)
     show(table)
     hindsight = costs({"hindsight": gphh.load_policy("hindsight")}, days[:HINDSIGHT_DAYS])

@@ -14,9 +14,13 @@ from typing import Any
 import pandas as pd
 
 import gphh
+from benchmarks.policies import tuned_central
 from dataset_gen import read_scenario
 
-WORK = 5_000_000_000  # A quarter of what `auto` takes by itself.
+# These days are slow to simulate, since many orders wait at once. So offers are rarer than usual,
+# each tree has one turn, and replanning has more steps.
+SMALL: dict[str, Any] = {"generations": 7, "growth": {"work": 6_000_000_000}, "test_scenarios": 20}
+RULES = {"offer_every": 10, "replan_steps": 300, "lateness_at": "start"}
 UNCUT = gphh.Conditions(cut=False)
 
 
@@ -39,25 +43,22 @@ def gendreau(data: Path, out: Path) -> None:
             training, test = ([f"req_rapide_{n}_{kind}" for n in half] for half in halves)
             days = {"path": str(data), "training": training, "validation": [], "test": test}
             folder = out / f"{kind}-from-{halves[0]}"
-            champion = trained(
-                folder, "auto", days=days, growth={"work": WORK}, rules={"lateness_at": "start"}
-            )
+            champion = trained(folder, "auto", days=days, rules=RULES, **SMALL)
             print(folder.name, gphh.export(champion, "infix"), champion.rules, flush=True)
             policies = {name: gphh.load_policy(name) for name in ("insertion", "planner")}
-            policies["constants"] = gphh.load_run(folder).constants
+            policies["central"] = tuned_central(gphh.load_run(folder))
             rows += [
-                (lateness, kind, name, label, result.cost)
+                (kind, name, label, result.cost)
                 for name in test
-                for lateness in ("end", "start")
                 for label, policy in (policies | {"trained": champion}).items()
                 for day in [read_scenario(data / name)]
                 for result in [
-                    gphh.simulate(under(policy, lateness_at=lateness), day, conditions=UNCUT)
+                    gphh.simulate(under(policy, lateness_at="start"), day, conditions=UNCUT)
                 ]
             ]
-    costs = pd.DataFrame(rows, columns=["lateness", "class", "instance", "policy", "cost"])
-    table = costs.pivot_table("cost", ["class", "instance"], ["lateness", "policy"])
-    table["published", ""] = published[table.index.get_level_values("instance")].to_numpy()
+    costs = pd.DataFrame(rows, columns=["class", "instance", "policy", "cost"])
+    table = costs.pivot_table("cost", ["class", "instance"], "policy")
+    table["published"] = published[table.index.get_level_values("instance")].to_numpy()
     print(table.round(0), table.groupby("class").mean().round(0), sep="\n\n")
 
 
@@ -70,7 +71,7 @@ def grubhub(data: Path, out: Path) -> None:
         trained(out / "original", "quick", days=days, population=200, generations=10, scenarios=16),
         replace(insertion, name="insertion, improved", rules=gphh.Rules.named("improved")),
         *gphh.load_policies(["champion", "planner"]),
-        trained(out / "auto", "auto", days=days, growth={"work": WORK}, test_scenarios=20),
+        trained(out / "auto", "auto", days=days, **SMALL),
     ]
     results = gphh.evaluate(policies, full, conditions=UNCUT)
     print(results[["policy", "cost", "travel_time", "tardiness", "over_time"]].round(0))

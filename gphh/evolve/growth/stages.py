@@ -36,6 +36,7 @@ _LEAST_GAIN = 0.003  # For which the dear numbers are worth their time.
 _FIRST, _GROWING, _CHOICE, _LAST, _STATISTICS = 0.06, 0.62, 0.02, 0.27, 0.03
 # of a step's, for its validation, and of the last generation's, for the constants.
 _CONTEST, _CONSTANTS = 0.25, 0.3
+_FIRST_SIMULATIONS, _MOST_FIRST = 1200, 0.35
 
 
 class Grown(Model):
@@ -53,7 +54,8 @@ class Grown(Model):
 
 def run_stage(number: int, state: Grown | None, scorer: Scorer) -> tuple[Grown, Statistics]:
     spent_before, generations = scorer.simulations, scorer.domain.settings.generations
-    generation = _Generation(number, scorer)
+    plain = state.plain_work if state else plain_work(scorer)
+    generation = _Generation(number, scorer, plain)
     if state is None:
         state = generation.first()
     else:
@@ -74,14 +76,17 @@ def plain_work(scorer: Scorer) -> float:
 
 
 class _Generation:
-    def __init__(self, number: int, scorer: Scorer) -> None:
+    def __init__(self, number: int, scorer: Scorer, plain: float) -> None:
         self._number, self._scorer, self._settings = number, scorer, scorer.domain.settings
-        self._work = scorer.domain.settings.growth.work
+        self._plain, work = plain, self._settings.growth.work
+        # Constants bring most, so where simulations are few, they get more of them.
+        first = min(max(_FIRST, _FIRST_SIMULATIONS * plain / work), _MOST_FIRST)
+        self._work = work * (first / _FIRST if number == 0 else (1 - first) / (1 - _FIRST))
         self.plan: GrowthPlan = scorer.domain.growth_plan()
 
     def first(self) -> Grown:
         sums = Sums(terms={}, numbers=dict(self.plan.start.numbers), curvatures={})
-        work = plain_work(self._scorer)
+        work = self._plain
         constants = self._tuned(sums, work, _FIRST, are_constants=True)
         # A constant below its quantity's low end would keep new terms from being felt.
         terms = {
@@ -181,7 +186,8 @@ class _Generation:
 
         terms, whole = sums.terms, costs_of(sums.terms)
         for name in [name for name, own in sums.terms.items() if own]:
-            terms = fewer if costs_of(fewer := terms | {name: {}}) == whole else terms
+            fewer = {key: own for key, own in terms.items() if key != name}
+            terms = fewer if costs_of(fewer) == whole else terms
         return sums.model_copy(update={"terms": terms})
 
     def _contest(
