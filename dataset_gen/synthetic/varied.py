@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from dataset_gen.model.classes import ScenarioClass, parse_classes
 from dataset_gen.model.limits import MINUTE
 from dataset_gen.model.measures import Floats
 from dataset_gen.model.scenario import Order, Scenario, Stop
@@ -72,3 +73,10 @@ def _places(rng: np.random.Generator, side: float) -> tuple[Floats, Floats]:
     if rng.random() < 1 / 3:
         deliveries = rng.normal(pickups, side * rng.uniform(0.12, 0.3))
     return pickups, deliveries
+
+
+def split_varied(text: str) -> tuple[tuple[ScenarioClass, ...], bool]:
+    """The classes in a list, and whether it also asks for varied days."""
+    items = text.split(",")
+    others = [item for item in items if item.strip() != VARIED]
+    return parse_classes(",".join(others)) if others else (), others != items

@@ -19,7 +19,7 @@ from gphh.evolve.settings import SearchSettings
 from gphh.evolve.training import Watcher
 from gphh.evolve.user_domain import user_run
 from gphh.fleet.result import TERMS
-from gphh.fleet.training.domain import fleet_run
+from gphh.fleet.training.runs import fleet_run
 from gphh.fleet.training.settings import Settings
 
 if TYPE_CHECKING:

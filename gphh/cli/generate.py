@@ -21,7 +21,7 @@ def generate(
     compute: Compute,
     out: Annotated[Path, Option(metavar="DIR", help="The folder for the files.")],
     classes: Annotated[
-        str, Option("--class", help="Such as 50-20-1, several with commas, mixed or all.")
+        str, Option("--class", help="Such as 50-20-1, several with commas, mixed, all or varied.")
     ] = "50-20-1",
     count: Annotated[int, Option(help="Scenarios of each class.")] = 10,
     seed: Annotated[int, Option(help="Names the series.")] = 1,

@@ -37,7 +37,7 @@ def train(
         float | None, Option(help="For auto: about how long to take.  [default: suits the days]")
     ] = None,
     classes: Annotated[
-        str | None, Option("--class", help="Such as 50-20-1, several with commas, or mixed.")
+        str | None, Option("--class", help="Such as 50-20-1, several with commas, mixed or varied.")
     ] = None,
     scenarios: Annotated[
         Path | None, Option(metavar="DIR", help="Your own days, in place of generated scenarios.")

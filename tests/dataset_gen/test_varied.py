@@ -2,7 +2,8 @@ import math
 
 import pytest
 
-from dataset_gen import InputError, varied_day
+import gphh
+from dataset_gen import InputError, read_scenario, varied_day
 
 
 def test_a_day_depends_on_its_seed_index_and_stream_alone():
@@ -19,3 +20,9 @@ def test_the_days_differ_in_kind():
     assert {day.capacity for day in days} == {2, 3, 4, 6, math.inf}
     assert min(day.vehicles for day in days) <= 5 < 20 <= max(day.vehicles for day in days)
     assert all(each.announce <= each.pickup.open for day in days for each in day.orders)
+
+
+def test_they_are_written_beside_the_classes(tmp_path):
+    paths = gphh.generate_files("varied, 50-20-1", 2, tmp_path, seed=4)
+    assert [path.stem for path in paths[1:3]] == ["50-20-1-s4-1", "varied-s4-0"]
+    assert read_scenario(paths[3]) == varied_day(4, 1)

@@ -15,13 +15,14 @@ from pydantic import Field
 from gphh._support.validation import Model
 from gphh.evolve.domain import STRIDE, Cutoff, Draws, GrowthPlan
 from gphh.evolve.generation import Statistics, statistics_of
+from gphh.evolve.growth.contests import Winner, contest, gain_of, without_inert_trees
 from gphh.evolve.growth.effects import Situations, record
-from gphh.evolve.growth.strategy import THRIFT, Pace, Strategy
+from gphh.evolve.growth.strategy import Pace, Strategy
 from gphh.evolve.growth.sums import Sums, stored
-from gphh.evolve.growth.terms import NODE_PRICE, thinned, with_new_terms
+from gphh.evolve.growth.terms import thinned, with_new_terms
 from gphh.evolve.individual import compiled
 from gphh.evolve.schedule import refinement_draws
-from gphh.evolve.scores import Scores, costs, work_of
+from gphh.evolve.scores import work_of
 from gphh.evolve.scoring import Scorer
 
 _LOG = logging.getLogger("gphh")
@@ -128,9 +129,10 @@ class _Generation:
     def last(self, state: Grown) -> Grown:
         state = self._with_dear_numbers(state) if self.plan.dear else state
         share, work = _LAST * _CONSTANTS * bool(self.plan.constants), state.work_each
+        draws = _some(self._scorer, self._number)
         champion = self._tuned(state.champion, work, _LAST - share, are_constants=False)
         return state.changed(
-            champion=self._without_inert_trees(champion),
+            champion=without_inert_trees(champion, self.plan, draws, self._scorer),
             constants=self._tuned(state.constants, work, share, are_constants=True),
         )
 
@@ -171,42 +173,15 @@ class _Generation:
             for each in (found, found.halfway(sums))
             for live in [{k: v if situations[k].acts(v) else {} for k, v in each.terms.items()}]
         ]
-        winner = self._contest(sums, rivals, share, work_each, step)[0]
+        winner = self._contest(sums, rivals, share, work_each, step).sums
         return winner.model_copy(update={"curvatures": found.curvatures})
-
-    def _without_inert_trees(self, sums: Sums) -> Sums:
-        """A tree's terms go if that changes not one cost."""
-        draws = _some(self._scorer, self._number)
-        cheap = {name: self.plan.start.numbers[name] for name in self.plan.dear}
-
-        def costs_of(terms: dict[str, dict[str, float]]) -> list[float]:
-            each = Sums(terms=terms, numbers=sums.numbers | cheap, curvatures={})
-            scores = self._scorer.score([compiled(each.individual(self.plan.start))], draws)
-            return list(scores["score"][0])
-
-        terms, whole = sums.terms, costs_of(sums.terms)
-        for name in [name for name, own in sums.terms.items() if own]:
-            fewer = {key: own for key, own in terms.items() if key != name}
-            terms = fewer if costs_of(fewer) == whole else terms
-        return sums.model_copy(update={"terms": terms})
 
     def _contest(
         self, old: Sums, rivals: list[Sums], share: float, work_each: float, step: int
-    ) -> tuple[Sums, float, float]:
-        """The winner, what it gains, and its work. Size and work count too."""
+    ) -> Winner:
         entrants = [old, *rivals]
-        individuals = [each.individual(self.plan.start) for each in entrants]
         draws = self.validation(share * _CONTEST, work_each * len(entrants), self._turn(step))
-        scores = self._scorer.score(list(map(compiled, individuals)), draws)
-        work = [work_of(row) / len(row) for row in scores]
-        gains = [
-            _gain(scores[[0, place]])[0]
-            - THRIFT * math.log(work[place] / work[0])
-            - NODE_PRICE * max(each.size - individuals[0].size, -10)
-            for place, each in enumerate(individuals)
-        ]
-        best = gains.index(max(gains))
-        return entrants[best], gains[best], work[best]
+        return contest(entrants, self.plan.start, draws, self._scorer)
 
     def _with_dear_numbers(self, state: Grown) -> Grown:
         """If they save a share that is worth having, and more than its standard error."""
@@ -218,7 +193,7 @@ class _Generation:
         probe = self._scorer.score(pair[1:], _some(self._scorer, self._number), Cutoff.LATE)
         work = work_of(probe) / probe.size
         draws = self.validation(_CHOICE, work + state.work_each, self._turn(3))
-        gain, error = _gain(self._scorer.score(pair, draws, Cutoff.LATE))
+        gain, error = gain_of(self._scorer.score(pair, draws, Cutoff.LATE))
         pays = gain > max(_LEAST_GAIN, error)
         _LOG.info(
             "With %s, validation costs change by %+.1f%%, so the run goes on %s it.",
@@ -240,14 +215,3 @@ def _some(scorer: Scorer, generation: int) -> Draws:
     domain = scorer.domain
     count = domain.most("training", domain.whole_blocks(_RECORDED))
     return domain.draws("training", generation * STRIDE, count)
-
-
-def _gain(scores: Scores) -> tuple[float, float]:
-    """The share by which the second row costs less than the first, and its standard error.
-
-    Each instance counts alike, whatever its cost. A simulation that was cut loses it outright.
-    """
-    before, after = costs(scores)
-    with np.errstate(all="ignore"):
-        gains = np.nan_to_num((before - after) / np.minimum(abs(before), abs(after))).clip(-1, 1)
-    return float(gains.mean()), float(gains.std() / math.sqrt(len(gains)))

@@ -4,11 +4,12 @@ import os
 from functools import partial
 from pathlib import Path
 
-from dataset_gen import ScenarioClass, generate, parse_classes
+from dataset_gen import ScenarioClass, generate, varied_day
 from dataset_gen.files import write_atomic
 from dataset_gen.formats.storage import encoder
 from dataset_gen.model import limits
 from dataset_gen.synthetic.seeding import Stream
+from dataset_gen.synthetic.varied import split_varied
 from gphh._support.errors import InputError
 from gphh.compute import Compute
 from gphh.compute.batching import batches
@@ -29,16 +30,17 @@ def generate_files(
 ) -> list[Path]:
     """Write `count` scenarios of each class into the folder `out`, and return their paths.
 
-    `classes` is as `dataset_gen.parse_classes` takes it, and `format` is `json` or `scen`. No file
-    with other content is replaced.
+    `classes` is as `dataset_gen.parse_classes` takes it, and may also name `varied`. `format` is
+    `json` or `scen`. No file with other content is replaced.
     """
-    kinds = parse_classes(classes)
+    named, has_varied = split_varied(classes)
+    kinds = [*named, *[None] * has_varied]
     limits.whole(count, "count", 1, 1_000_000)
     for kind in kinds:  # Refuse what cannot be made before anything is written.
         _texts(format, [(kind, seed, 0, stream)])
     folder, paths = Path(out), []
     folder.mkdir(parents=True, exist_ok=True)
-    seconds = [[_SECONDS_A_SCALE * kind.scale] * count for kind in kinds]
+    seconds = [[_SECONDS_A_SCALE * (kind.scale if kind else 1)] * count for kind in kinds]
     with open_workers(compute, seconds=sum(map(sum, seconds))) as pool:
         tasks = [
             [(kinds[row], seed, index, stream) for row, a, b in spans for index in range(a, b)]
@@ -55,7 +57,9 @@ def generate_files(
 
 
 def _texts(
-    format: str, wanted: list[tuple[ScenarioClass, int, int, Stream]]
+    format: str, wanted: list[tuple[ScenarioClass | None, int, int, Stream]]
 ) -> list[tuple[str, str]]:
-    scenarios = (generate(*arguments) for arguments in wanted)
+    scenarios = (
+        generate(each[0], *each[1:]) if each[0] else varied_day(*each[1:]) for each in wanted
+    )
     return [(scenario.name, encoder(format)(scenario)) for scenario in scenarios]

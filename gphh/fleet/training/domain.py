@@ -3,7 +3,6 @@
 import logging
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -14,39 +13,36 @@ from gphh.evolve.champion_file import CHAMPION_FILE
 from gphh.evolve.checkpoint import Checkpoint
 from gphh.evolve.domain import Cutoff, Description, Domain, Draws, GrowthPlan, Recorder, Simulator
 from gphh.evolve.individual import Candidate, Individual, compiled, with_tree
-from gphh.evolve.run import Run, finished_run
+from gphh.evolve.run import Run
 from gphh.evolve.scores import Scores, known, mean_cost
 from gphh.evolve.scoring import Scorer
 from gphh.evolve.signature import Number, Signature
-from gphh.evolve.space import search_space
 from gphh.fleet.builtin import INSERTION, builtin_policy
 from gphh.fleet.champion_file import champion_text
 from gphh.fleet.effort import simulation_seconds
-from gphh.fleet.heuristic import BID, BUILT_IN, as_heuristic
+from gphh.fleet.heuristic import BID, as_heuristic
 from gphh.fleet.overload import warn_of_overload
 from gphh.fleet.own_terminals import OwnTerminal
-from gphh.fleet.policy import policy_from
 from gphh.fleet.policy_files import load_policy
 from gphh.fleet.programs import NEUTRAL
 from gphh.fleet.result import TERMS
-from gphh.fleet.rules import Rules, with_numbers
+from gphh.fleet.rules import Rules
 from gphh.fleet.simulation import warm_up
-from gphh.fleet.terminals import FURTHER_TREES, TERMINAL_SETS
 from gphh.fleet.training.cuts import NO_CUTS, Cuts, holding_cuts, roomy_cuts, usual_cuts
 from gphh.fleet.training.days import DaySet, caveat, split_days, stored_days
 from gphh.fleet.training.decisions import FleetRecorder
 from gphh.fleet.training.draws import Draw, OwnDraw, Source, VariedDraw, own_draw, real_days
 from gphh.fleet.training.growth import growth_plan
+from gphh.fleet.training.runs import fleet_run
 from gphh.fleet.training.settings import Primitives, Settings
 from gphh.fleet.training.simulator import fleet_simulator
+from gphh.fleet.training.space import fleet_space
 from gphh.trees.expression import Tree, nodes, with_nodes
 
 _LOG = logging.getLogger("gphh")
 _TUNED_RULES = ("pickup_haste", "delivery_haste", "lateness_weight")
 _TUNED_RANGE = Number(low=0.001, high=100.0)
-_OF_FURTHER_TREES = {"all", "outlook", *TERMINAL_SETS["outlook"]}.difference(BUILT_IN)
 _TRIAL_DAYS = 8
-_CHEAP = {"replan_steps": 0.0}
 
 
 class FleetDomain(Domain):
@@ -63,30 +59,17 @@ class FleetDomain(Domain):
         source: object = "settings",
     ) -> None:
         self.settings, self.terminals = settings, terminals
-        own, listed = [each.name for each in terminals], settings.primitives.terminals
-        if set(own).isdisjoint(listed):  # Whoever writes terminals wants them tried.
-            primitives = settings.primitives.model_copy(update={"terminals": [*listed, *own]})
-            settings = settings.model_copy(update={"primitives": primitives})
-        if len(settings.trees) > 1 and not _OF_FURTHER_TREES.intersection(listed):
-            listed = [*settings.primitives.terminals, "outlook"]
-            primitives = settings.primitives.model_copy(update={"terminals": listed})
-            settings = settings.model_copy(update={"primitives": primitives})
-        initial = [
-            _with_these_trees(text, settings.trees, own, f"{source}: initial heuristic {number}")
-            for number, text in enumerate(settings.initial, start=1)
-        ]
-        settings = settings.model_copy(update={"initial": initial})
-        further = {name: list(FURTHER_TREES[name]) for name in settings.trees[1:]}
-        signature = Signature(trees={BID: [*BUILT_IN, *own]} | further)
-        self.space = search_space(signature, settings, source, TERMINAL_SETS)
+        own = [each.name for each in terminals]
+        self.space = fleet_space(settings, own, source)
         self.block = 1 if settings.days.path else len(settings.kinds)
         # Insertion gets the rules of the run, so that only the heuristic differs, but no weight.
         self.baseline = self.named("insertion")
         self._grows = settings.method == "growth"
         self._holds, limit = self._grows or "hold" in settings.trees, settings.route_limit
         self.cuts = holding_cuts(0, limit) if self._holds else usual_cuts(limit)
-        if self._grows:
-            self.baseline = Individual(self.baseline.trees, {**self.baseline.numbers, **_CHEAP})
+        if self._grows:  # Nor does it get the replanning that the run may yet turn down.
+            numbers = {**self.baseline.numbers, "replan_steps": 0.0}
+            self.baseline = Individual(self.baseline.trees, numbers)
         self.days: DaySet | None = None
         self.description = Description(
             name=name if terminals else "fleet",
@@ -267,34 +250,7 @@ class FleetDomain(Domain):
         self.description = self.description.model_copy(update={"data": data, "probes": probes})
 
 
-def _with_these_trees(text: str, names: list[str], own: list[str], source: str) -> str:
-    """An initial policy loses the trees that the run has not, and gets neutral ones for others."""
-    if "=" not in text and len(names) == 1:
-        return text
-    trees = NEUTRAL | policy_from(text, "", own, source).trees
-    return str(Individual({name: trees[name] for name in names}))
-
-
 def _baseline_scores(scorer: Scorer, days: Draws) -> Scores:
     scores = scorer.submit_baseline(days)()
     assert scores is not None
     return scores
-
-
-def fleet_run(
-    path: Path, checkpoint: Checkpoint, settings: Settings, terminals: tuple[OwnTerminal, ...] = ()
-) -> Run:
-    ending, own = checkpoint.ending, checkpoint.problem.signature.trees[BID]
-    assert ending is not None
-    champion = policy_from(ending.champion, path.resolve().name, own, f"{path}: champion")
-    champion = replace(
-        champion,
-        rules=with_numbers(settings.rules, ending.rules),
-        terminals=terminals if set(own) & set(nodes(champion.heuristic)) else (),
-    )
-    run = finished_run(path, checkpoint, settings, champion, TERMS)
-    if checkpoint.grown and ending.constants:
-        constants = policy_from(ending.constants, "constants", own, f"{path}: constants")
-        rules = with_numbers(settings.rules, checkpoint.grown.constants.numbers)
-        run = replace(run, constants=replace(constants, rules=rules, terminals=champion.terminals))
-    return replace(run, caveat=f"{run.caveat} {caveat(settings.days)}".strip())

@@ -10,8 +10,8 @@ from pydantic import (
     model_validator,
 )
 
-from dataset_gen import ScenarioClass, parse_classes
-from dataset_gen.synthetic.varied import VARIED
+from dataset_gen import ScenarioClass
+from dataset_gen.synthetic.varied import split_varied
 from gphh._support.validation import Model, merged
 from gphh.evolve import settings as engine
 from gphh.fleet.heuristic import BID
@@ -88,10 +88,8 @@ class Settings(engine.SearchSettings):
 
 def _kinds(text: str) -> tuple[ScenarioClass | None, ...]:
     """Varied days are a third of all."""
-    items = text.split(",")
-    others = [item for item in items if item.strip() != VARIED]
-    classes = parse_classes(",".join(others)) if others else ()
-    return classes + (None,) * (max(len(classes) // 2, 1) if others != items else 0)
+    classes, has_varied = split_varied(text)
+    return classes + (None,) * (max(len(classes) // 2, 1) * has_varied)
 
 
 ADDITIONS: dict[str, dict[str, Any]] = {
