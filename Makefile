@@ -4,7 +4,7 @@ BIN := .venv/bin
 .PHONY: demo test lint
 
 demo: .venv/.installed
-	$(BIN)/gphh train --preset auto
+	$(BIN)/gphh train --preset auto --minutes 2.5
 
 test: .venv/.installed-dev
 	$(BIN)/pytest -n 2
