@@ -1,10 +1,11 @@
 """Whole policies beside their yardsticks, and what each of their trees is worth.
 
     python -m benchmarks.policies days TRAINING TEST RUN
-    python -m benchmarks.policies classes RUN...
+    python -m benchmarks.policies classes RUN [POLICY...]
 
 `days` trains the preset `auto` on one folder of days, unless RUN holds that run already, and tests
-on another. `classes` tests finished runs on generated scenarios of the paper's 27 classes.
+on another. `classes` tests a finished run on generated scenarios of the paper's 27 classes, beside
+any further policies, which get the run's replanning.
 """
 
 import sys
@@ -85,17 +86,18 @@ def on_days(training: Path, test: Path, out: Path) -> None:
     show(pd.concat([table.iloc[:HINDSIGHT_DAYS, :1], hindsight], axis=1))
 
 
-def on_classes(runs: list[str]) -> None:
+def on_classes(path: str, *others: str) -> None:
     kinds = [each for each in parse_classes("all") for _ in range(COUNTS[round(each.scale)])]
     days = [generate(kind, SEED, index) for index, kind in enumerate(kinds)]
-    for path in runs:
-        print(path)
-        table = costs(taken_apart(gphh.load_run(path)), days)
-        show(table, [1 / COUNTS[round(kind.scale)] for kind in kinds])
+    run = gphh.load_run(path)
+    policies, steps = taken_apart(run), {"replan_steps": run.champion.rules.replan_steps}
+    for each in gphh.load_policies(others):
+        policies[each.name] = replace(each, rules=each.rules.model_copy(update=steps))
+    show(costs(policies, days), [1 / COUNTS[round(kind.scale)] for kind in kinds])
 
 
 if __name__ == "__main__":
     if sys.argv[1] == "days":
         on_days(*map(Path, sys.argv[2:]))
     else:
-        on_classes(sys.argv[2:])
+        on_classes(*sys.argv[2:])

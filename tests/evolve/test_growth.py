@@ -145,6 +145,12 @@ def test_on_days_with_time_to_spare_it_learns_to_hold_within_its_size(tmp_path):
     assert run.test.mean_a < 0.85 * run.test.mean_b
 
 
+def test_the_size_limit_holds_even_if_the_constants_alone_exceed_it(tmp_path):
+    with in_process():
+        run = gphh.train(tiny(40_000_000, generations=3, growth={"max_size": 8}), tmp_path / "run")
+    assert run.history["best_size"].iloc[0] > 8 >= run.champion.size
+
+
 def test_replanning_is_left_out_where_it_does_not_pay(tmp_path):
     """One vehicle has no other to pass orders to."""
     with in_process():

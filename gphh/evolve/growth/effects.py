@@ -36,6 +36,10 @@ class Situations(NamedTuple):
 
     def effects(self, terms: Sequence[Term]) -> Floats:
         """A column for each term: what a weight of 1 does in each row, in units."""
+        with np.errstate(all="ignore"):  # A term that was sound when it was chosen may not stay so.
+            return np.nan_to_num(self._raw_effects(terms), posinf=0.0, neginf=0.0)
+
+    def _raw_effects(self, terms: Sequence[Term]) -> Floats:
         table = self._products(self.options, terms)
         if self.chosen is not None:
             chosen = self._products(self.chosen, terms)
@@ -61,7 +65,7 @@ class Situations(NamedTuple):
     def usable(self, terms: Sequence[Term]) -> list[Term]:
         """Without those that change nothing, or that can be NaN or infinite."""
         with np.errstate(all="ignore"):
-            sizes = np.sqrt(np.mean(self.effects(terms) ** 2, axis=0))
+            sizes = np.sqrt(np.mean(self._raw_effects(terms) ** 2, axis=0))
         return [term for term, size in zip(terms, sizes, strict=True) if 1e-50 < size < 1e50]
 
     def switches(self) -> list[str]:

@@ -33,11 +33,10 @@ _BOLD, _CAREFUL = Pace(loss=0.015, jitter=0.3), Pace(loss=0.012, jitter=0.15)
 _PATIENCE = 0.003  # A tree's promise grows by this share with the root of its time at rest.
 _LEAST_GAIN = 0.003  # For which the dear numbers are worth their time.
 
-# Shares of the run's work,
-_FIRST, _GROWING, _CHOICE, _LAST, _STATISTICS = 0.06, 0.62, 0.02, 0.27, 0.03
-# of a step's, for its validation, and of the last generation's, for the constants.
-_CONTEST, _CONSTANTS = 0.25, 0.3
-_FIRST_SIMULATIONS, _MOST_FIRST = 1200, 0.35
+_FIRST, _GROWING, _CHOICE, _LAST, _STATISTICS = 0.06, 0.62, 0.02, 0.27, 0.03  # Shares of the work.
+_CONTEST = 0.25  # Of a step's work, for its validation.
+_CONSTANTS = 0.3  # Of the last generation's; about their share of all weights.
+_FIRST_SIMULATIONS, _MOST_FIRST = 1200, 0.35  # What the first generation wants, and may take.
 
 
 class Grown(Model):
@@ -122,7 +121,8 @@ class _Generation:
             for each in (found, found.halfway(sums))
             for kept in [thinned(sums, each, situations, self.plan.start, growth.max_size)]
         ]
-        winner, gain, work_each = self._contest(old, rivals, share, state.work_each, 0)
+        entrants = [old] * (old.individual(self.plan.start).size <= growth.max_size) + rivals
+        winner, gain, work_each = self._contest(entrants, share, state.work_each, 0)
         turns = state.turns | {name: [self._number, round(gain, 5)]}
         return state.changed(champion=winner, work_each=work_each, turns=turns)
 
@@ -173,13 +173,10 @@ class _Generation:
             for each in (found, found.halfway(sums))
             for live in [{k: v if situations[k].acts(v) else {} for k, v in each.terms.items()}]
         ]
-        winner = self._contest(sums, rivals, share, work_each, step).sums
+        winner = self._contest([sums, *rivals], share, work_each, step).sums
         return winner.model_copy(update={"curvatures": found.curvatures})
 
-    def _contest(
-        self, old: Sums, rivals: list[Sums], share: float, work_each: float, step: int
-    ) -> Winner:
-        entrants = [old, *rivals]
+    def _contest(self, entrants: list[Sums], share: float, work_each: float, step: int) -> Winner:
         draws = self.validation(share * _CONTEST, work_each * len(entrants), self._turn(step))
         return contest(entrants, self.plan.start, draws, self._scorer)
 
