@@ -46,7 +46,7 @@ def timed_answers(policy: str, day: Scenario) -> Iterator[tuple[str, float]]:
 
 def main() -> None:
     rows = []
-    for policy in ("insertion", "champion-1"):
+    for policy in ("insertion", "champion", "planner"):
         found = [each for name in CLASSES for each in timed_answers(policy, generate(name, 1))]
         for kind in ("order", "tick", "all"):
             times = [taken for its_kind, taken in found if kind in (its_kind, "all")]

@@ -39,7 +39,8 @@ class Explanation:
 def explained(
     whole: Individual, mean_costs: Callable[[list[Individual]], list[float]]
 ) -> Explanation:
-    simple = with_each_tree(whole, simplify)
+    # Simplifying reorders arguments, which a reader puts up with only for a shorter formula.
+    simple = with_each_tree(whole, lambda tree: min(tree, simplify(tree), key=lambda t: t.size))
     changes = [
         (terminal, value, name)
         for name, tree in simple.trees.items()

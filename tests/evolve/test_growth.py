@@ -17,7 +17,7 @@ from tests.evolve.test_terms import Choice
 from tests.evolve.triage import Triage
 from tests.runs import gphh as command
 from tests.runs import in_process, outcome
-from tests.samples import day, order
+from tests.samples import day, mixed_day, order
 
 
 def tiny(work=150_000_000, **changes):
@@ -192,3 +192,21 @@ def test_breeding_evolves_further_trees_too_and_on_varied_days(tmp_path):
     parents = json.loads((run.path / "checkpoint.json").read_text())["state"]["parents"]["genomes"]
     assert parents[0] == "insertioncost | 0.5"
     assert len({genome.split(" | ")[1] for genome in parents}) > 5
+
+
+def test_it_grows_on_a_mixed_fleet_with_a_matrix_and_with_terminals_of_ones_own(tmp_path):
+    class Mine(gphh.Fleet):
+        terminals: ClassVar = {"crowded": lambda routelength: routelength * routelength}
+
+    (tmp_path / "days").mkdir()
+    for seed in range(3):
+        write_scenario(mixed_day(seed, matrix=True), tmp_path / "days" / f"{seed}.json")
+    settings = tiny(60_000_000, days={"path": str(tmp_path / "days")})
+    with in_process():
+        run = gphh.train(settings, tmp_path / "run", problem=Mine())
+    state = json.loads((run.path / "checkpoint.json").read_text())["state"]
+    assert set(state["grown"]["turns"]) == {"bid", "haste", "margin", "hold", "idle"}
+    scenario = mixed_day(9, matrix=True)
+    found = gphh.trace(run.champion, scenario, conditions=gphh.Conditions(cut=False))
+    assert gphh.check_trace(scenario, found).problems == ()
+    assert run.history["relative_cost"].iloc[-1] < 1
