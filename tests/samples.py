@@ -7,7 +7,7 @@ from dataclasses import replace
 from hypothesis import strategies as st
 
 from dataset_gen import Order, Scenario, Stop, TravelTimes, Vehicle, generate
-from gphh import Heuristic, Rules, load_policy
+from gphh import Heuristic, RealTime, Rules, load_policy
 from gphh.fleet.terminals import TERMINALS
 from gphh.trees.primitives import ARITY
 
@@ -35,6 +35,12 @@ def with_trees(*names, rules=None, bid="(- insertioncost (x 0.3 neighbours))", *
     rules = (rules or Rules.named("improved")).model_copy(update=changes)
     return replace(policy, name="test", rules=rules)
 
+
+SPEEDS = {
+    "instant": None,
+    "quick": RealTime(latency=3.5),
+    "so slow that plans go stale": RealTime(latency=20_000, slots=5, bid_delay=900),
+}
 
 EDGES = [0.0, -0.0, 1.0, -1.0, 2.0, 0.5, -2.5, 10.0, 1200.0, -1200.0, 1e308, 5e-324]
 values = st.sampled_from([*EDGES, math.inf, -math.inf, math.nan]) | st.floats(-50, 50)

@@ -16,11 +16,11 @@ from gphh.fleet.kernel.insertion_bounds import POSITIONS
 from gphh.fleet.kernel.neighbours import empty_crowd
 from gphh.fleet.kernel.world import TICK, World
 from gphh.fleet.own_terminals import OwnTerminal
-from gphh.fleet.programs import NEUTRAL
+from gphh.fleet.programs import NEUTRAL_PROGRAMS
 from gphh.fleet.records import VehicleKinds, apply_rules
 from gphh.fleet.rules import Rules
 from gphh.fleet.terminals import FURTHER_TREES, HASTE, HOLD, IDLE, MOST_HASTE
-from gphh.trees.compiler import LANES, Library, Program, compile_tree, link, registers_for
+from gphh.trees.compiler import LANES, Library, Program, link, registers_for
 
 _NO_MATRIX = np.zeros((0, 0))
 
@@ -147,7 +147,9 @@ def with_further_trees(world: World, further: Sequence[Program | None]) -> World
 
 
 def _trees(further: Sequence[Program | None]) -> layout.Trees:
-    library = link(own or neutral for own, neutral in zip(further, _NEUTRAL, strict=True))
+    library = link(
+        own or neutral for own, neutral in zip(further, NEUTRAL_PROGRAMS.values(), strict=True)
+    )
     registers = np.zeros((len(further), len(registers_for(library)), LANES))
     for own, header in zip(registers, library.headers.tolist(), strict=True):
         first, count, terminals = header[2], header[3], header[6]
@@ -156,7 +158,6 @@ def _trees(further: Sequence[Program | None]) -> layout.Trees:
     return layout.Trees(library.headers, library.operations, registers, spots, samples)
 
 
-_NEUTRAL = list(map(compile_tree, NEUTRAL.values()))
 _NO_TREES = _trees([None] * len(FURTHER_TREES))
 
 

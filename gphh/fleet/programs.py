@@ -15,12 +15,12 @@ NEUTRAL = {
     name: Tree(("drive" if name == "idle" else "0.0",), terminals)
     for name, terminals in FURTHER_TREES.items()
 }
-_NEUTRAL = {name: compile_tree(tree) for name, tree in NEUTRAL.items()}
+NEUTRAL_PROGRAMS = {name: compile_tree(tree) for name, tree in NEUTRAL.items()}
 
 
 class Programs(NamedTuple):
     bid: Program
-    further: tuple[Program | None, ...] = (None,) * len(FURTHER_TREES)
+    further: tuple[Program | None, ...]  # In the order of `FURTHER_TREES`.
 
 
 def programs_for(
@@ -30,5 +30,7 @@ def programs_for(
     bid = with_needs(trees[BID], terminals)
     if rules.replan_steps:
         bid = bid._replace(needs=bid.needs | mask(Terminal.INSERTIONCOST))
-    further = (trees.get(name, neutral) for name, neutral in _NEUTRAL.items())
-    return Programs(bid, tuple(None if each in _NEUTRAL.values() else each for each in further))
+    further = (trees.get(name, neutral) for name, neutral in NEUTRAL_PROGRAMS.items())
+    return Programs(
+        bid, tuple(None if each in NEUTRAL_PROGRAMS.values() else each for each in further)
+    )

@@ -9,7 +9,7 @@ import gphh
 from dataset_gen import generate, varied_day
 from gphh import Conditions, InputError, RealTime, Rules, check_trace, load_policy, simulate, trace
 from gphh.fleet.terminals import FURTHER_TREES
-from tests.samples import MINUTE, TREES, day, mixed_day, order, with_trees
+from tests.samples import MINUTE, SPEEDS, TREES, day, mixed_day, order, with_trees
 from tests.tree_oracle import TreeOracle
 
 UNCUT = Conditions(cut=False)
@@ -47,11 +47,7 @@ def test_a_whole_day_equals_the_oracles(kind, names):
 
 
 @pytest.mark.parametrize("kind", DAYS)
-@pytest.mark.parametrize(
-    "options",
-    [None, RealTime(latency=3.5), RealTime(latency=20_000, slots=5, bid_delay=900)],
-    ids=["fast", "quick", "so slow that plans go stale"],
-)
+@pytest.mark.parametrize("options", SPEEDS.values(), ids=SPEEDS)
 def test_the_whole_policy_passes_the_independent_checker(kind, options):
     scenario, conditions = DAYS[kind](), Conditions(cut=False, realtime=options)
     checked = check_trace(scenario, trace(WHOLE, scenario, conditions=conditions))

@@ -6,7 +6,7 @@ from gphh import Conditions, Heuristic, Policy, RealTime, Rules, check_trace, si
 from gphh.fleet.builtin import NAMES
 from gphh.fleet.realtime import timeline
 from gphh.fleet.realtime.planner import reconcile
-from tests.samples import RICH, day, order
+from tests.samples import RICH, SPEEDS, day, order
 
 
 def realtime(**options):
@@ -32,11 +32,7 @@ def test_without_latency_it_gives_the_fast_simulators_result(scenario_class, rul
 
 
 @pytest.mark.parametrize("name", NAMES)
-@pytest.mark.parametrize(
-    "options",
-    [None, RealTime(latency=3.5), RealTime(latency=20_000, slots=5, bid_delay=900)],
-    ids=["instant", "quick", "so slow that plans go stale"],
-)
+@pytest.mark.parametrize("options", SPEEDS.values(), ids=SPEEDS)
 def test_every_policy_passes_the_independent_checker(name, options):
     """But that `hindsight` awards orders before they have come."""
     scenario, conditions = generate("20-20-1", 6), Conditions(cut=False, realtime=options)
