@@ -17,8 +17,8 @@ _ENCODERS = {"json": json_format.encode, "scen": scen_writer.encode}
 _SUFFIXES = (".json", ".scen")
 _WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 _FORMATS = (
-    "a scenario is a .json or .scen file, or a Gendreau, Li & Lim, Sartori & Buriol or Grubhub "
-    "instance"
+    "a scenario is a .json or .scen file, or a Gendreau, Li & Lim, Sartori & Buriol, Grubhub or "
+    "Mitrović-Minić instance"
 )
 _IMPORT = "convert a table of orders with: gphh import FILE --out SCENARIO"
 

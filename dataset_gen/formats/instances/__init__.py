@@ -1,4 +1,4 @@
-"""The field's benchmark formats: Gendreau 2006, Li & Lim, Sartori & Buriol and Grubhub."""
+"""The field's benchmark formats."""
 
 from dataset_gen.formats.instances.reading import read_instance
 from dataset_gen.formats.instances.routes import read_routes

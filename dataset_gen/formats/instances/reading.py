@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from dataset_gen.faults import faults_of
 from dataset_gen.files import InputError, read_text
-from dataset_gen.formats.instances import gendreau, grubhub, li_lim, sartori_buriol
+from dataset_gen.formats.instances import gendreau, grubhub, li_lim, mitrovic_minic, sartori_buriol
 from dataset_gen.formats.instances.announcing import DEFAULT_RULE, announced
 from dataset_gen.formats.instances.folders import (
     grubhub_files,
@@ -37,9 +37,10 @@ def read_instance(
     vehicles: int | None = None,
     day: int | None = None,
 ) -> Scenario | None:
-    """Read a Gendreau, Li & Lim, Sartori & Buriol or Grubhub instance; None for anything else.
+    """Read a benchmark instance; None for anything else.
 
-    The format is known by content. A damaged instance raises `InputError`.
+    The format is known by content: Gendreau, Li & Lim, Sartori & Buriol, Grubhub or
+    Mitrović-Minić. A damaged instance raises `InputError`.
 
     Args:
         path: A file, or a Grubhub day's folder or any of its four files.
@@ -72,6 +73,8 @@ def decode(kind: Format, text: str, path: Path, choices: Choices) -> Scenario:
     with faults_of(f"{path} ({kind.value} format)"):
         if kind is Format.GENDREAU:
             scenario = gendreau.decode(text, path.name, vehicles, day)
+        elif kind is Format.MITROVIC_MINIC:
+            scenario = mitrovic_minic.decode(text, vehicles, day)
         else:
             scenario = STATIC[kind](text)
             announce = DEFAULT_RULE if announce is None else announce

@@ -7,7 +7,7 @@ from itertools import islice
 from pathlib import Path
 
 from dataset_gen.files import InputError
-from dataset_gen.formats.instances import gendreau, grubhub, li_lim
+from dataset_gen.formats.instances import gendreau, grubhub, li_lim, mitrovic_minic
 from dataset_gen.formats.instances.lines import filled_lines, is_number
 
 HEAD = 4096  # How much is looked at: of a file in a folder, and of a line.
@@ -20,6 +20,7 @@ class Format(Enum):
     LI_LIM = "Li & Lim"
     SARTORI_BURIOL = "Sartori & Buriol"
     GRUBHUB = "Grubhub"
+    MITROVIC_MINIC = "Mitrović-Minić"
 
 
 def recognise(text: str) -> Format | None:
@@ -29,6 +30,8 @@ def recognise(text: str) -> Format | None:
         return None
     if grubhub.table_of(lines[0]):
         return Format.GRUBHUB
+    if any(map(mitrovic_minic.COUNT_LINE.match, lines[:3])):
+        return Format.MITROVIC_MINIC
     if sum(_SARTORI_BURIOL_LINE.match(line) is not None for line in lines) > 1:
         return Format.SARTORI_BURIOL
     if any(map(_is_header, lines, lines[1:])):  # A table of orders has nine numbers a row, too.
