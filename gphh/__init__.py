@@ -44,6 +44,7 @@ if TYPE_CHECKING:
     from gphh.fleet.heuristic import Heuristic
     from gphh.fleet.live.dispatcher import Dispatcher
     from gphh.fleet.live.updates import Route, Update, Visit
+    from gphh.fleet.objective import Objective, load_objective
     from gphh.fleet.pictures.plots import plot_routes, plot_scenario, plot_timeline, write_replay
     from gphh.fleet.policy import Policy
     from gphh.fleet.problem import Fleet
@@ -96,6 +97,7 @@ _MODULES = {
     "fleet.heuristic": ("Heuristic",),
     "fleet.live.dispatcher": ("Dispatcher",),
     "fleet.live.updates": ("Route", "Update", "Visit"),
+    "fleet.objective": ("Objective", "load_objective"),
     "fleet.pictures.plots": ("plot_routes", "plot_scenario", "plot_timeline", "write_replay"),
     "fleet.policy": ("Policy",),
     "fleet.problem": ("Fleet",),
@@ -132,6 +134,7 @@ __all__ = [
     "Individual",
     "InputError",
     "Inspection",
+    "Objective",
     "Policy",
     "Problem",
     "Progress",
@@ -162,6 +165,7 @@ __all__ = [
     "generate_files",
     "import_file",
     "inspect_scenario",
+    "load_objective",
     "load_policies",
     "load_policy",
     "load_run",

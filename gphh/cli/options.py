@@ -33,6 +33,14 @@ ProblemOptions = Annotated[
     list[str] | None,
     Option("--option", metavar="KEY=VALUE", help="An argument for the problem's class."),
 ]
+ObjectiveName = Annotated[
+    str | None,
+    Option(
+        "--objective",
+        metavar="NAME|FILE",
+        help="paper, on-time, kilometres, meals, or a TOML file of weights.",
+    ),
+]
 Instances = Annotated[
     int | None, Option(help="For a problem other than the fleet: how many, in place of scenarios.")
 ]
@@ -158,15 +166,18 @@ def with_conditions(
     pace: Annotated[
         float | None, Option(metavar="SPEED-UP", help="Real time: keep to the wall clock.")
     ] = None,
+    objective: ObjectiveName = None,
 ) -> Conditions:
     from gphh._support.errors import InputError
     from gphh.fleet.conditions import Conditions, RealTime
+    from gphh.fleet.judging import judged_by
 
     options = {"slots": slots, "bid_delay": bid_delay, "latency": latency, "pace": pace}
     given: dict[str, Any] = {name: value for name, value in options.items() if value is not None}
     if given and not realtime:
         raise InputError(f"--{next(iter(given)).replace('_', '-')} needs --realtime; add that")
-    return Conditions(seed=seed, cut=cut, realtime=RealTime(**given) if realtime else None)
+    conditions = Conditions(seed=seed, cut=cut, realtime=RealTime(**given) if realtime else None)
+    return judged_by(conditions, objective)
 
 
 @_option_group("read_policies")

@@ -10,6 +10,7 @@ from typer import Option
 
 from gphh.cli.exits import resumable
 from gphh.cli.options import (
+    ObjectiveName,
     ProblemName,
     ProblemOptions,
     assignments,
@@ -45,6 +46,7 @@ def train(
     draw: Annotated[
         bool | None, Option(help="With --scenarios: draw more days like yours.  [default: draw]")
     ] = None,
+    objective: ObjectiveName = None,
     config: Annotated[Path | None, Option(help="A TOML file of settings.")] = None,
     population: Annotated[int | None, Option(help="Trees in a generation.")] = None,
     generations: Annotated[int | None, Option(help="How many are bred.")] = None,
@@ -87,6 +89,7 @@ def train(
         "sampling": sampling,
         "initial": initial and _formulas(initial, factory, options),
         "rules": ({} if rules is None else named_rules(rules)) | assignments("--rule", rule),
+        "objective": None if objective is None else gphh.load_objective(objective),
         "options": options,
     }
     changes = {name: value for name, value in given.items() if value not in (None, {})}
@@ -122,6 +125,8 @@ def print_run(run: Run) -> None:
         kind = "day" if run.settings.days.test else "drawn day"
     tested = f"{run.test_scenarios} {kind}{'s' * (run.test_scenarios > 1)}"
     cost = "Cost per order in minutes" if is_fleet else f"Mean cost{plain(terms.in_unit)}"
+    if is_fleet and run.settings.objective != gphh.load_objective("paper"):
+        cost = f"Cost per order for {run.settings.objective}"
     print(f"{cost}, on {tested} that training never met:")
     if run.yardsticks:
         _print_yardsticks(run, f"{terms.baseline}, same auctions")

@@ -17,8 +17,9 @@ from gphh.fleet.kernel.neighbours import empty_crowd
 from gphh.fleet.kernel.world import TICK, World
 from gphh.fleet.own_terminals import OwnTerminal
 from gphh.fleet.programs import NEUTRAL_PROGRAMS
-from gphh.fleet.records import VehicleKinds, apply_rules
+from gphh.fleet.records import VehicleKinds
 from gphh.fleet.rules import Rules
+from gphh.fleet.setups import apply_rules, set_rules
 from gphh.fleet.terminals import FURTHER_TREES, HASTE, HOLD, IDLE, MOST_HASTE
 from gphh.trees.compiler import LANES, Library, Program, link, registers_for
 
@@ -43,7 +44,7 @@ def build_world(
     """The kernel's arrays for a scenario, with room for a trace of `events` events."""
     orders = np.zeros(len(scenario.orders), layout.ORDER)
     announced = np.array([order.announce for order in scenario.orders], np.float64)
-    orders["auction_at"] = np.ceil(announced / TICK) * TICK
+    orders["announce"], orders["auction_at"] = announced, np.ceil(announced / TICK) * TICK
 
     fleet = VehicleKinds(scenario)
     matrix = _NO_MATRIX if fleet.matrix is None else fleet.matrix.times.view()
@@ -51,10 +52,10 @@ def build_world(
     setup = _setup(scenario, fleet, rules, conditions)
     set_hooks(setup, terminals)
     routes = empty_routes(scenario.vehicles, len(orders))
-    return World(
+    world = World(
         setup=setup,
         progress=np.zeros(1, layout.PROGRESS)[0],
-        stops=_joined(fleet.order_stops(scenario.orders, rules), fleet.own_stops()),
+        stops=_joined(fleet.order_stops(scenario.orders), fleet.own_stops()),
         orders=orders,
         vehicles=fleet.vehicles(2 * len(orders)),
         routes=routes,
@@ -67,6 +68,7 @@ def build_world(
         matrix=matrix,
         trace=np.zeros(events, layout.TRACE),
     )
+    return with_rules(world, rules)
 
 
 def empty_routes(vehicles: int, orders: int) -> NDArray[Any]:
@@ -113,22 +115,11 @@ def require_sound_hooks(
         raise hook_fault(terminals, int(outcome["failed_hook"]), str(policy), scenario)
 
 
-def set_rules(setup: Any, rules: Rules) -> None:
-    setup["lateness_weight"] = rules.lateness_weight
-    setup["leeway"] = 1 + 4 * (rules.lateness_weight + rules.pickup_haste + rules.delivery_haste)
-    setup["reauctions"] = layout.Reauctions[rules.reauctions.upper()]
-    setup["route_search"], setup["exchanges"] = rules.route_search, rules.exchanges
-    setup["hasty"] = bool(rules.pickup_haste or rules.delivery_haste)
-    setup["pickup_haste"], setup["delivery_haste"] = rules.pickup_haste, rules.delivery_haste
-    setup["replan_steps"] = rules.replan_steps
-    setup["shapes_stops"] = setup["holds"] = setup["repositions"] = False
-    setup["sweep_every"] = round(rules.offer_every * MINUTE) or np.inf
-
-
 def with_rules(world: World, rules: Rules) -> World:
     """For another simulation of its day."""
     set_rules(world.setup, rules)
-    apply_rules(world.stops[: 2 * len(world.orders)], rules)
+    count = 2 * len(world.orders)
+    apply_rules(world.setup, world.stops[:count], world.stops[count + 1 :: 2])
     if rules.replan_steps and not len(world.plans.vehicles):
         return world._replace(plans=empty_plans(world.routes, rules))
     return world
@@ -163,9 +154,9 @@ _NO_TREES = _trees([None] * len(FURTHER_TREES))
 
 def _setup(scenario: Scenario, fleet: VehicleKinds, rules: Rules, conditions: Conditions) -> Any:
     setup = np.zeros(1, layout.SETUP)[0]
-    set_rules(setup, rules)
     setup["pace"], setup["vehicles"] = HOUR / scenario.speed, scenario.vehicles
-    setup["straight"] = fleet.matrix is None and all(each.end for each in fleet.kinds)
+    setup["all_return"] = all(each.end for each in fleet.kinds)
+    setup["speeds_differ"] = any(each.speed != scenario.speed for each in fleet.kinds)
     if fleet.matrix is not None:
         setup["matrix"], setup["places"] = fleet.matrix.times.ctypes.data, len(fleet.matrix.places)
         setup["shortcut"] = np.inf
@@ -175,11 +166,13 @@ def _setup(scenario: Scenario, fleet: VehicleKinds, rules: Rules, conditions: Co
     setup["seed"] = conditions.seed
     setup["first_shift"] = min(each.shift[0] for each in fleet.kinds)
     setup["last_shift"] = max(each.shift[1] for each in fleet.kinds)
-    setup["time_limit"] = _time_limit(scenario, fleet, conditions)
+    setup["time_limit"] = _time_limit(scenario, fleet, conditions, MINUTE * rules.whole_minutes)
     return setup
 
 
-def _time_limit(scenario: Scenario, fleet: VehicleKinds, conditions: Conditions) -> float:
+def _time_limit(
+    scenario: Scenario, fleet: VehicleKinds, conditions: Conditions, rounding: int
+) -> float:
     day = max(scenario.day, *(each.shift[1] for each in fleet.kinds))
     if conditions.cut:
         # The paper's 8 hours (10 in real time) for its day of 4. Shorter days get as much more.
@@ -192,7 +185,7 @@ def _time_limit(scenario: Scenario, fleet: VehicleKinds, conditions: Conditions)
         longest = 2 * max(math.dist(scenario.depot, place) for place in places) * HOUR
     else:
         longest = fleet.matrix.times.max() * scenario.speed
-    leg = math.ceil(longest / min(each.speed for each in fleet.kinds))
+    leg = math.ceil(longest / min(each.speed for each in fleet.kinds)) + 2 * rounding
     begun = max(day, scenario.orders[-1].announce, *(stop.open for stop in stops))
     return 2.0 * (begun + HOUR + sum(stop.service + leg for stop in stops))
 

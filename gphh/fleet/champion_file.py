@@ -11,7 +11,7 @@ from gphh.evolve.champion_file import StoredChampion, read_champion_file
 from gphh.evolve.signature import Signature
 from gphh.fleet.heuristic import BID, Heuristic, own_terminals
 from gphh.fleet.policy import Policy, further_tree, heuristic_of, with_trees
-from gphh.fleet.rules import Rules
+from gphh.fleet.rules import OF_THE_PROBLEM, Rules
 from gphh.trees.expression import nodes
 
 
@@ -29,7 +29,7 @@ def champion_text(policy: Policy) -> str:
     """In version 1, if that can hold it."""
     heuristic, rules = heuristic_of(policy), policy.rules.model_dump()
     own = [name for name in own_terminals(heuristic) if name in nodes(heuristic)]
-    if own or len(policy.trees) > 1 or policy.rules.replan_steps:
+    if own or len(policy.trees) > 1 or policy.rules.replan_steps or rules.keys() & OF_THE_PROBLEM:
         trees = {name: str(tree) for name, tree in policy.trees.items()}
         return StoredChampion(
             problem="fleet", trees=trees, terminals={BID: own}, rules=rules
@@ -52,5 +52,5 @@ def read_champion(path: Path, name: str) -> Policy:
         further = {tree: further_tree(tree, text, path) for tree, text in texts.items()}
     champion = validate(_Version1, stored, path)
     heuristic = Heuristic.read(champion.heuristic, f"{path}: heuristic", own)
-    policy = Policy(name=name, heuristic=heuristic, rules=champion.rules)
+    policy = Policy(name=name, heuristic=heuristic, rules=champion.rules, is_trained=True)
     return with_trees(policy, {BID: heuristic} | further)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from dataset_gen.model import limits
+from gphh.fleet.objective import Objective, load_objective
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,14 +41,18 @@ class Conditions:
         cut: Stop a simulation that runs far past the end of the day, or (if its scenario has
             a class, and not in real time) in which one vehicle hoards the orders, as training does.
         realtime: Let computations take time. By default they take none.
+        objective: What costs are reckoned by. By default, what the policies were trained for.
     """
 
     seed: int = 0
     cut: bool = True
     realtime: RealTime | None = None
+    objective: Objective | None = None
 
     def __post_init__(self) -> None:
         limits.whole(self.seed, "seed", 0, 2**64 - 1)
+        if self.objective is not None:
+            object.__setattr__(self, "objective", load_objective(self.objective))
 
 
 DEFAULT = Conditions()

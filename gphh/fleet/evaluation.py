@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from dataset_gen import Scenario, read_scenarios
 from gphh._support.errors import InputError
@@ -13,13 +13,11 @@ from gphh.compute.batching import batches
 from gphh.compute.workers import open_workers
 from gphh.fleet.conditions import Conditions
 from gphh.fleet.effort import policy_seconds
+from gphh.fleet.judging import on_equal_terms
 from gphh.fleet.overload import warn_of_budgets, warn_of_overload
 from gphh.fleet.policy import Policy
 from gphh.fleet.result import Result
 from gphh.fleet.simulation import needs_driver, simulate_all, warm_up, warm_up_driver
-
-if TYPE_CHECKING:
-    pass
 
 ScenarioLike: TypeAlias = Scenario | str | os.PathLike[str]
 
@@ -39,6 +37,7 @@ def evaluate_all(
     on_progress: Callable[[int, int], None] | None = None,
 ) -> list[Result]:
     """The results, policy by policy. `on_progress` is told how many are done, and of how many."""
+    policies, conditions = on_equal_terms(policies, conditions)
     warn_of_overload(scenarios)
     results: list[Result] = []
     for batch in run_jobs([Job(scenario, policies) for scenario in scenarios], conditions, compute):

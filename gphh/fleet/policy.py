@@ -10,6 +10,7 @@ from gphh._support.errors import InputError
 from gphh.evolve.individual import Individual
 from gphh.evolve.signature import named_parts
 from gphh.fleet.heuristic import BID, BUILT_IN, Heuristic, as_heuristic, own_terminals
+from gphh.fleet.objective import Objective
 from gphh.fleet.own_terminals import OwnTerminal
 from gphh.fleet.programs import NEUTRAL, Programs, programs_for
 from gphh.fleet.rules import Rules
@@ -47,6 +48,7 @@ class Policy:
         margin: How much earlier than its deadline plans aim, as a share of its window.
         hold: How long it waits for other orders to join, as a share of its spare time.
         idle: Rates the places where a vehicle with nothing to do could wait. The lowest wins.
+        is_trained: Whether it keeps planning for its own objective when it is judged by another.
     """
 
     name: str
@@ -59,6 +61,12 @@ class Policy:
     margin: Tree | None = None
     hold: Tree | None = None
     idle: Tree | None = None
+    is_trained: bool = field(default=False, compare=False)
+
+    @property
+    def objective(self) -> Objective:
+        """What its plans follow."""
+        return self.rules.objective
 
     @property
     def trees(self) -> dict[str, Tree]:

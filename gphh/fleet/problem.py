@@ -12,6 +12,7 @@ from dataset_gen import Scenario, generate
 from gphh.evolve.problem import table_of
 from gphh.evolve.scores import CUT, part_field
 from gphh.fleet.heuristic import BID, BUILT_IN
+from gphh.fleet.objective import PAPER
 from gphh.fleet.own_terminals import OwnTerminal, compiled_terminals
 from gphh.fleet.result import TERMS
 from gphh.fleet.rules import Rules
@@ -58,7 +59,9 @@ class Fleet:
 
         bid = Candidate((program_of(trees, BID),), (), BID)
         cuts = Cuts(hoarding=instance.scenario_class is not None)
-        simulate = fleet_simulator([bid], self.rules, cuts, _terminals_for_cost(self))
+        simulate = fleet_simulator(
+            [bid], self.rules, cuts, _terminals_for_cost(self), objective=PAPER
+        )
         (scores,) = simulate(RealDay(instance), 0, 1).scores
         parts = {part: float(scores[part_field(part)]) for part in TERMS.parts}
         return parts if scores["score"] < CUT else math.inf

@@ -28,7 +28,7 @@ def programs_for(
 ) -> Programs:
     """From the compiled trees by name. The bid also asks for all that the kernel needs with it."""
     bid = with_needs(trees[BID], terminals)
-    if rules.replan_steps:
+    if rules.replan_steps or not rules.pickups_after_shift:
         bid = bid._replace(needs=bid.needs | mask(Terminal.INSERTIONCOST))
     further = (trees.get(name, neutral) for name, neutral in NEUTRAL_PROGRAMS.items())
     return Programs(

@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 from dataset_gen import Order, Scenario, Stop, TravelTimes, Vehicle
 from dataset_gen.model.limits import HOUR
 from gphh.fleet.kernel.world import ANYWHERE, STOP, VEHICLE
-from gphh.fleet.rules import Rules
 
 Records = NDArray[Any]
 
@@ -49,21 +48,14 @@ class VehicleKinds:
         stops["place"][1::2][[each.end is None for each in self.kinds]] = ANYWHERE
         return stops
 
-    def order_stops(self, orders: Sequence[Order], rules: Rules) -> Records:
+    def order_stops(self, orders: Sequence[Order]) -> Records:
         """The pickup and delivery of each order, which must fit some vehicle."""
         stops = _stops([stop for order in orders for stop in order[1:3]], self.matrix)
         loads = np.array([order.load for order in orders])
         stops["load"][::2], stops["load"][1::2] = loads, -loads
         stops["last_shift"][::2] = self._last_shifts[np.searchsorted(self.capacities, loads)]
-        apply_rules(stops, rules)
+        stops["window_open"] = stops["open"]
         return stops
-
-
-def apply_rules(order_stops: Records, rules: Rules) -> None:
-    grace = order_stops["service"] * (rules.lateness_at == "start")
-    order_stops["due"] = order_stops["true_due"] = order_stops["close"] + grace
-    order_stops["held_until"] = 0.0
-    order_stops["haste"][::2], order_stops["haste"][1::2] = rules.pickup_haste, rules.delivery_haste
 
 
 def unloading_first(stops: list[int]) -> tuple[list[int], list[int]]:

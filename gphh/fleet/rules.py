@@ -3,10 +3,25 @@
 from collections.abc import Mapping
 from typing import Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, SerializerFunctionWrapHandler, model_serializer, model_validator
 
 from gphh._support.errors import InputError
-from gphh._support.validation import Model
+from gphh._support.validation import Model, validate
+from gphh.fleet.objective import (
+    NAMED,
+    PAPER,
+    FixedRules,
+    Handover,
+    Loading,
+    Objective,
+    load_objective,
+)
+
+# The rules that a fleet has whatever its policy, beside `lateness_at`.
+OF_THE_PROBLEM = (
+    *("diversion", "pickups_after_shift", "loading", "bundles", "whole_minutes"),
+    "objective",
+)
 
 
 class Rules(Model):
@@ -25,8 +40,17 @@ class Rules(Model):
         pickup_haste: What a plan is charged for each minute from a pickup's opening to its start.
         delivery_haste: The same for a delivery.
         lateness_weight: What a minute of tardiness or over time counts against one of travel.
-        lateness_at: Whether a stop is late by the `end` of its service, or by the `start`, as in
-            the paper's equation 4. This one does change the reported cost.
+            It multiplies the objective's own weights, but for driving and vehicles.
+        lateness_at: Whether a stop counts as served at the `end` of its service, or at the `start`,
+            as in the paper's equation 4. With `middle`, half the service may also come before the
+            window opens. This one does change the reported cost.
+        diversion: Whether a vehicle may turn on its way. If not, its next stop is fixed.
+        pickups_after_shift: Whether a pickup may begin after the vehicle's shift has ended.
+        loading: Whether a visit that collects several orders takes the service of `each`, or the
+            longest `once`.
+        bundles: Whether a vehicle must deliver all of one visit before it loads again.
+        whole_minutes: Whether drives and departures are rounded up to whole minutes.
+        objective: What plans follow, and what the policy was trained for. Its own rules prevail.
     """
 
     reauctions: Literal["original", "paper", "off"] = "original"
@@ -36,8 +60,34 @@ class Rules(Model):
     pickup_haste: float = Field(default=0.0, ge=0, le=100)
     delivery_haste: float = Field(default=0.0, ge=0, le=100)
     lateness_weight: float = Field(default=1.0, ge=0.001, le=1000)
-    lateness_at: Literal["end", "start"] = "end"
+    lateness_at: Handover = "end"
     replan_steps: int = Field(default=0, ge=0, le=100_000)
+    diversion: bool = True
+    pickups_after_shift: bool = True
+    loading: Loading = "each"
+    bundles: bool = False
+    whole_minutes: bool = False
+    objective: Objective = PAPER
+
+    @model_validator(mode="before")
+    @classmethod
+    def _objective_brings_its_rules(cls, data: Any) -> Any:
+        if not isinstance(data, dict) or "objective" not in data:
+            return data
+        given = data["objective"]
+        if isinstance(given, str) and given not in NAMED:
+            raise ValueError(f"objective must be a table of weights, or one of {', '.join(NAMED)}")
+        objective = load_objective(given)
+        return data | objective.rules.model_dump() | {"objective": objective}
+
+    @model_serializer(mode="wrap")
+    def _without_unused_ones(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        """So that older releases can read rules which use none of those that they lack."""
+        return {
+            name: value
+            for name, value in dump(self).items()
+            if name not in OF_THE_PROBLEM or getattr(self, name) != Rules.model_fields[name].default
+        }
 
     @model_validator(mode="after")
     def _sweeps_make_sense(self) -> Self:
@@ -45,6 +95,10 @@ class Rules(Model):
             raise ValueError("offer_every is in minutes, and must be 0 or at least 0.01")
         if self.exchanges and not self.offer_every:
             raise ValueError("exchanges follow repeated offers; set offer_every too, such as to 3")
+        if self.bundles and self.loading != "once":
+            raise ValueError("a bundle is loaded in one visit; set loading to 'once' too")
+        if self.whole_minutes and self.diversion:
+            raise ValueError("a drive of whole minutes cannot turn; set diversion to false too")
         return self
 
     @classmethod
@@ -77,3 +131,18 @@ def with_numbers(rules: Rules, numbers: Mapping[str, float]) -> Rules:
     """With an individual's numbers in place of the rules of those names."""
     whole = {name: int(value) for name, value in numbers.items() if name == "replan_steps"}
     return rules.model_copy(update={**numbers, **whole})
+
+
+def changed(rules: Rules, changes: Mapping[str, Any], source: object) -> Rules:
+    return validate(Rules, dict(rules) | dict(changes), source)
+
+
+def problem_rules(rules: Rules) -> dict[str, Any]:
+    """Those that say what the fleet may do, and not how it plans."""
+    return {name: getattr(rules, name) for name in FixedRules.model_fields}
+
+
+def described(rules: Rules) -> str:
+    """Those that differ from the original ones, but for the objective."""
+    own = rules.model_dump(exclude_defaults=True, exclude={"objective"})
+    return ", ".join(f"{name} {str(value).lower()}" for name, value in own.items()) or "original"

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import groupby
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from dataset_gen import Order, Scenario, Stop
 from dataset_gen.model import limits
 from gphh.fleet.conditions import DEFAULT, Conditions
+from gphh.fleet.costs import is_complete, unit_of
+from gphh.fleet.judging import judged_by, on_equal_terms
+from gphh.fleet.objective import MEASURES, PAPER, Objective, ObjectiveLike
 from gphh.fleet.own_terminals import OwnTerminal
 from gphh.fleet.policy import Policy, programs_of
 from gphh.fleet.policy_files import PolicyLike, load_policy
@@ -21,21 +24,42 @@ if TYPE_CHECKING:
 
     from gphh.fleet.kernel.world import World
 
+_COUNTS = ("late_stops", "vehicles_used", "unserved", "auctions", "reauctions", "reassignments")
+_UNITS = [
+    *((name, unit_of(name)) for name in MEASURES if name not in _COUNTS),
+    *(("end_time", limits.MINUTE), ("door_p90", limits.MINUTE)),
+]
 
-def simulate(policy: PolicyLike, scenario: Scenario, *, conditions: Conditions = DEFAULT) -> Result:
-    """Run one policy on one scenario."""
-    return simulate_all([load_policy(policy)], scenario, conditions)[0]
+
+def simulate(
+    policy: PolicyLike,
+    scenario: Scenario,
+    *,
+    conditions: Conditions = DEFAULT,
+    objective: ObjectiveLike | None = None,
+) -> Result:
+    """Run one policy on one scenario.
+
+    The cost is that of the `objective`, as `load_objective` takes it. By default it is the one that
+    the policy was trained for, or else `paper`.
+    """
+    policies, conditions = on_equal_terms([load_policy(policy)], judged_by(conditions, objective))
+    return simulate_all(policies, scenario, conditions)[0]
 
 
 def trace(
-    policy: PolicyLike, scenario: Scenario, *, conditions: Conditions = DEFAULT
+    policy: PolicyLike,
+    scenario: Scenario,
+    *,
+    conditions: Conditions = DEFAULT,
+    objective: ObjectiveLike | None = None,
 ) -> pd.DataFrame:
-    """Every event of a simulation, a row each, in order of time."""
+    """Every event of a simulation, a row each, in order of time. The rest is as for `simulate`."""
     import pandas as pd
 
     from gphh.fleet.kernel.world import Event
 
-    policy = load_policy(policy)
+    (policy,), conditions = on_equal_terms([load_policy(policy)], judged_by(conditions, objective))
     room = 4 * len(scenario.orders) * (scenario.vehicles + 10)
     while True:
         world = _run_alone(policy, scenario, conditions, room)[0]
@@ -58,13 +82,13 @@ def simulate_all(
         shared = vars(policy.rules), programs_of(policy).further
         return shared, policy.terminals, needs_driver(policy, conditions)
 
-    results: list[Result] = []
+    results, objective = list[Result](), conditions.objective or PAPER
+    judge = _Judge(scenario, objective, str(objective), objective.weights)
     for (_, terminals, is_driven), alike in groupby(policies, kind):
         batch = list(alike)
         if is_driven:
             results += (
-                _result(each, scenario, *_run_alone(each, scenario, conditions, 0)[1:])
-                for each in batch
+                judge.result(each, *_run_alone(each, scenario, conditions, 0)[1:]) for each in batch
             )
             continue
         library = link(programs_of(each).bid for each in batch)
@@ -74,7 +98,7 @@ def simulate_all(
         for policy, values in zip(batch, outcomes.tolist(), strict=True):
             outcome = dict(zip(outcomes.dtype.names or (), values, strict=True))
             bridge.require_sound_hooks(outcome, terminals, policy.name, scenario.name)
-            results.append(_result(policy, scenario, outcome))
+            results.append(judge.result(policy, outcome))
     return results
 
 
@@ -104,6 +128,7 @@ def _world(
     world = bridge.build_world(
         library, scenario, policy.rules, conditions, events=events, terminals=policy.terminals
     )
+    world.setup["finds_percentile"] = True
     return bridge.with_further_trees(world, programs_of(policy).further)
 
 
@@ -125,25 +150,28 @@ def _run_alone(
     return world, outcome, bid_times
 
 
-def _result(
-    policy: Policy, scenario: Scenario, outcome: Any, bid_times: tuple[BidTimes, ...] = ()
-) -> Result:
-    travel_time, tardiness, over_time, end_time = (
-        float(outcome[field]) / limits.MINUTE
-        for field in ("travel_time", "tardiness", "over_time", "end_time")
-    )
-    return Result(
-        policy=policy.name,
-        scenario=scenario.name,
-        orders=len(scenario.orders),
-        cost=travel_time + tardiness + over_time,
-        travel_time=travel_time,
-        tardiness=tardiness,
-        over_time=over_time,
-        finished=bool(outcome["finished"]),
-        auctions=int(outcome["auctions"]),
-        reauctions=int(outcome["reauctions"]),
-        end_time=end_time,
-        bid_times=bid_times,
-        over_budget=bool(outcome["over_budget"]),
-    )
+class _Judge(NamedTuple):
+    scenario: Scenario
+    objective: Objective
+    label: str
+    weights: dict[str, float]
+
+    def result(self, policy: Policy, outcome: Any, bid_times: tuple[BidTimes, ...] = ()) -> Result:
+        measures: dict[str, Any] = {name: float(outcome[name]) / unit for name, unit in _UNITS}
+        measures |= {name: int(outcome[name]) for name in _COUNTS}
+        orders, delivered = len(self.scenario.orders), int(outcome["delivered"])
+        at_work = outcome["travel_time"] + outcome["service_time"]
+        return Result(
+            policy=policy.name,
+            scenario=self.scenario.name,
+            orders=orders,
+            cost=sum(weight * measures[name] for name, weight in self.weights.items()),
+            finished=bool(is_complete(outcome, self.objective)),
+            on_time=(int(outcome["served_stops"]) - measures["late_stops"]) / (2 * orders),
+            utilisation=float(at_work / max(outcome["shift_time"] + outcome["over_time"], 1)),
+            door_mean=measures["order_to_door"] / max(delivered, 1),
+            objective=self.label,
+            bid_times=bid_times,
+            over_budget=bool(outcome["over_budget"]),
+            **measures,
+        )

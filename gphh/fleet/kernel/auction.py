@@ -4,7 +4,15 @@ import math
 
 import numpy as np
 
-from gphh.fleet.kernel.bidding import bid_in, describe_rest, describe_unpriced, evaluate, prepare
+from gphh.fleet.kernel.accounts import change_owner
+from gphh.fleet.kernel.bidding import (
+    bid_in,
+    describe_rest,
+    describe_unpriced,
+    evaluate,
+    has_fitted,
+    prepare,
+)
 from gphh.fleet.kernel.chance import draw
 from gphh.fleet.kernel.insertion import insert_below
 from gphh.fleet.kernel.jit import Array, Record, inlined, step
@@ -24,26 +32,30 @@ _LAST = 0x7FFF_FFFF_FFFF_FFFF
 
 @inlined
 def hold_auction(world: World, program: Record, order: int, owner: int, owner_bid: float) -> None:
-    """Offer an order to the whole fleet, in no time. `owner` is NOBODY for a new one."""
+    """Offer an order to the whole fleet, in no time. `owner` is NOBODY if it has none."""
     open_auction(world, order, owner)
     fleet = world.vehicles[:-1]
     for index in range(len(fleet)):
         advance(world, index)
-    collect_bids(world, program, order, owner, np.inf if owner == NOBODY else owner_bid)
+    to_beat = world.setup.reserve if owner == NOBODY else owner_bid
+    collect_bids(world, program, order, owner, to_beat)
     if owner != NOBODY:
         fleet[owner].bid = owner_bid
     for index in range(len(fleet) if len(world.trace) else 0):
         if not fleet[index].sits_out:
             note(world, Event.BID, index, order, fleet[index].bid)
     winner = lowest_bidder(fleet, owner, world.progress)
-    award(world, order, owner, winner, fleet[winner].bid, program.needs & OF_INSERTION != 0)
+    if owner == NOBODY and (fleet[winner].sits_out or fleet[winner].bid > to_beat):
+        change_owner(world, order, NOBODY)
+    else:
+        award(world, order, owner, winner, fleet[winner].bid, program.needs & OF_INSERTION != 0)
 
 
 @step
 def collect_bids(world: World, program: Record, order: int, owner: int, to_beat: float) -> None:
     """Those of an advanced fleet, but for `owner`. One above the lowest or `to_beat` is inexact."""
     fleet, pickup, now = world.vehicles[:-1], world.stops[2 * order], world.progress.now
-    if world.setup.mixed:
+    if world.setup.mixed or world.setup.shifts_bind:
         for index in range(len(fleet)):
             fleet[index].sits_out = index != owner and not may_take(fleet[index], pickup, now)
     lowest = np.fmin(to_beat, np.inf)
@@ -70,6 +82,7 @@ def _find_bids(
     for lane in range(count):
         if first + lane != owner and not bidders[lane].sits_out:
             describe_rest(world, program, first + lane, order, lane)
+            bidders[lane].sits_out = not has_fitted(world, first + lane)
     evaluate(world, program, count)
     for index in range(first, first + count):
         world.vehicles[index].bid = bid_in(world, program, index - first)
@@ -123,7 +136,8 @@ def award(world: World, order: int, owner: int, winner: int, bid: float, priced:
 def trade(world: World, index: int, lost: int, won: int, priced: bool) -> None:
     """Let an advanced vehicle give up one order and take another. Either may be NOBODY.
 
-    If it has just `priced` the insertion for its bid, that is not worked out again.
+    If it has just `priced` the insertion for its bid, that is not worked out again. In real
+    time the order may no longer fit, and then has no owner until a sweep finds one.
     """
     progress, setup = world.progress, world.setup
     vehicle, route = world.vehicles[index], world.routes[index]
@@ -135,10 +149,10 @@ def trade(world: World, index: int, lost: int, won: int, priced: bool) -> None:
             insert_at(
                 setup, world.stops, vehicle, route, won, vehicle.pickup_at, vehicle.delivery_at
             )
-        else:
-            insert_below(setup, world.stops, vehicle, route, 2 * won, np.inf)
+        fits = priced or insert_below(setup, world.stops, vehicle, route, 2 * won, np.inf)
+        change_owner(world, won, index if fits else NOBODY)
         order = world.orders[won]
-        order.owner, order.award, order.last_kept = index, progress.awards, -np.inf
+        order.award, order.last_kept = progress.awards, -np.inf
         progress.awards += 1
         vehicle.last_win = progress.now
         if setup.reauctions != Reauctions.OFF:

@@ -4,9 +4,8 @@ import numpy as np
 
 from gphh.fleet.kernel.extended_terminals import OF_SURVEY, describe_fleet
 from gphh.fleet.kernel.hooks import FIRST_OWN, describe_own
-from gphh.fleet.kernel.insertion import Insertion
 from gphh.fleet.kernel.jit import Record, inlined, step
-from gphh.fleet.kernel.routes import draft_without
+from gphh.fleet.kernel.routes import Insertion, draft_without, plan_cost
 from gphh.fleet.kernel.terminals import (
     OF_INSERTION,
     describe,
@@ -81,9 +80,16 @@ def bid_in(world: World, program: Record, lane: int) -> float:
 
 @step
 def lone_bid(world: World, program: Record, index: int, order: int) -> float:
+    """NaN if the order does not fit."""
     describe_bidder(world, program, index, order, 0)
     evaluate(world, program, 1)
-    return bid_in(world, program, 0)
+    return bid_in(world, program, 0) if has_fitted(world, index) else np.nan
+
+
+@inlined
+def has_fitted(world: World, index: int) -> bool:
+    """Whether the rules allow a vehicle the order that it has just priced in full."""
+    return bool(not world.setup.shifts_bind or world.vehicles[index].pickup_at > 0)
 
 
 @step
@@ -100,6 +106,9 @@ def value_of_own(world: World, program: Record, index: int, order: int) -> float
     if (state.valued_at, state.valued_version, state.valued_changes) != key:
         draft = draft_without(world.setup, world.vehicles, world.routes, index, order)
         state.value = lone_bid(world, program, draft, order)
+        if world.setup.shifts_bind:  # A route may need an order, as a shortcut in a matrix.
+            cost = plan_cost(world.setup, world.vehicles[draft], world.routes[draft])
+            state.value = -np.inf if cost == np.inf and not world.setup.is_live else state.value
         state.valued_at, state.valued_version, state.valued_changes = key
     value: float = state.value
     return value

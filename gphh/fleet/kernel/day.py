@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from gphh.fleet.kernel.accounts import close_accounts, open_accounts
 from gphh.fleet.kernel.auction import hold_auction
 from gphh.fleet.kernel.bidding import value_of_own
 from gphh.fleet.kernel.budgets import spend
@@ -31,13 +32,12 @@ def simulate_programs(world: World, programs: Array, constants: Array, outcomes:
 @step
 def begin_day(world: World) -> None:
     progress = world.progress
-    progress.now = progress.travel_time = progress.tardiness = 0.0
-    progress.announced = progress.delivered = progress.events = progress.longest_route = 0
+    open_accounts(world)
+    progress.now = 0.0
+    progress.announced = progress.events = progress.longest_route = 0
     progress.auctions = progress.reauctions = progress.awards = 0
     progress.sweep_at, progress.sweep_order, progress.oldest_waiting = world.setup.sweep_every, 0, 0
     progress.surveyed_at, progress.oldest_recent = -1.0, 0
-    for order in world.orders:
-        order.owner, order.dormant = NOBODY, False
     progress.crowd_at, world.setup.over_budget = -1.0, False
     progress.usual_trip = progress.usual_job = progress.usual_urgency = progress.load = 0.0
     progress.random_state, progress.idle_at = world.setup.seed, np.inf
@@ -54,7 +54,7 @@ def end_day(world: World, completed: bool, outcome: Record) -> None:
     for index in range(setup.vehicles):
         last_home = max(last_home, home_time(world.vehicles[index], world.routes[index]))
     for order in world.orders:
-        last_home = np.inf if order.owner == NOBODY else last_home
+        last_home = np.inf if order.owner == NOBODY and not order.declined else last_home
     outcome.finished = completed and last_home <= setup.time_limit
     if completed:
         progress.now = min(last_home, setup.time_limit)
@@ -64,7 +64,7 @@ def end_day(world: World, completed: bool, outcome: Record) -> None:
         end_leg(world, index, world.routes[index, 0])
         home = home_time(world.vehicles[index], world.routes[index])
         outcome.over_time += max(min(home, progress.now) - world.vehicles[index].day, 0.0)
-    outcome.travel_time, outcome.tardiness = progress.travel_time, progress.tardiness
+    close_accounts(world, outcome)
     outcome.auctions, outcome.reauctions = progress.auctions, progress.reauctions
     outcome.end_time, outcome.longest_route = progress.now, progress.longest_route
     outcome.failed_hook, outcome.over_budget = progress.failed_hook, setup.over_budget
@@ -109,7 +109,7 @@ def run_auctions(world: World, program: Record) -> bool:
         if order == NOBODY:
             continue
         owner = world.orders[order].owner
-        if is_sweep:
+        if is_sweep and owner != NOBODY:
             owner_bid = value_of_own(world, program, owner, order)
         spend(
             progress, setup.vehicles * (1 + program.operations // 16) + 4 * progress.longest_route
@@ -118,7 +118,7 @@ def run_auctions(world: World, program: Record) -> bool:
         if is_sweep and setup.exchanges:
             hold_back(world)  # The award may have brought a stop that takes no time.
             exchange(world, order, choose_partner(world, program, order))
-        if owner == NOBODY and setup.replan_steps:
+        if owner == NOBODY and not is_sweep and setup.replan_steps:
             hold_back(world)
             replan(world, program)
 

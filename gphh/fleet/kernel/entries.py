@@ -3,12 +3,13 @@
 import numpy as np
 
 from gphh.fleet.kernel import day, exchange, idling, new_orders, offers, replanning, solver
+from gphh.fleet.kernel.accounts import change_owner
 from gphh.fleet.kernel.bidding import value_of_own
 from gphh.fleet.kernel.insertion import insert_below
 from gphh.fleet.kernel.jit import Array, Record, entry
 from gphh.fleet.kernel.loads import is_overloaded
 from gphh.fleet.kernel.movement import advance
-from gphh.fleet.kernel.routes import lay_route
+from gphh.fleet.kernel.routes import lay_route, plan_cost
 from gphh.fleet.kernel.solver_state import SolverState
 from gphh.fleet.kernel.world import NOBODY, World
 from gphh.trees.interpreter import load_constants
@@ -62,8 +63,8 @@ def next_offer(world: World, program: Record, vehicle: int) -> tuple[int, float]
     if vehicle != NOBODY:
         return offers.choose_offer(world, program, vehicle)
     order = offers.next_in_sweep(world)
-    if order == NOBODY:
-        return NOBODY, np.nan
+    if order == NOBODY or world.orders[order].declined:
+        return order, np.nan
     return order, value_of_own(world, program, world.orders[order].owner, order)
 
 
@@ -86,14 +87,19 @@ def solve(
 
 @entry
 def set_route(world: World, index: int, stops: Array, planned: int) -> bool:
-    """Replace what may change of an advanced vehicle's route. Returns whether its loads fit.
+    """Replace what may change of an advanced vehicle's route. Returns whether the rules allow it.
 
     The first `planned` stops go in that order. The others are inserted where they cost least, a
-    pickup together with its delivery.
+    pickup together with its delivery. An order that fits nowhere loses its owner.
     """
     vehicle, route = world.vehicles[index], world.routes[index]
     lay_route(world.setup, world.stops, vehicle, route, stops[:planned])
+    kept = planned
     for stop in stops[planned:]:
-        insert_below(world.setup, world.stops, vehicle, route, stop, np.inf)
-    replanning.take_over(world, index, stops)
-    return not is_overloaded(world.setup, world.stops, vehicle, route)
+        if insert_below(world.setup, world.stops, vehicle, route, stop, np.inf):
+            stops[kept], kept = stop, kept + 1
+        else:
+            change_owner(world, stop // 2, NOBODY)
+    replanning.take_over(world, index, stops[:kept])
+    is_allowed = kept == len(stops) and plan_cost(world.setup, vehicle, route) < np.inf
+    return is_allowed and not is_overloaded(world.setup, world.stops, vehicle, route)

@@ -8,6 +8,7 @@ from gphh.fleet.kernel.bidding import (
     describe_bidder,
     describe_unpriced,
     evaluate,
+    has_fitted,
     value_of_own,
 )
 from gphh.fleet.kernel.jit import Record, inlined, step
@@ -77,7 +78,7 @@ def choose_partner(world: World, program: Record, order: int) -> int:
                 )
     best, best_gain = NOBODY, _LEAST_GAIN
     for place in range(3):
-        if hopeful >> place & 1 and rooms[place] > best_gain:
+        if (hopeful & priced & priced >> 3) >> place & 1 and rooms[place] > best_gain:
             best, best_gain = others[place], rooms[place]
     return best
 
@@ -126,7 +127,7 @@ def _price_swap(
     draft = world.setup.vehicles
     if not world.progress.slope:
         describe_bidder(world, program, draft, swap[1], lane)
-        return True
+        return has_fitted(world, draft)
     if program.needs & OF_STOPS:  # The draft must be measured.
         describe_unpriced(world, program, draft, swap[1], lane)
     quote, owner = _quote(world, swap), world.orders[swap[0]].owner

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from gphh.fleet.kernel.insertion import Insertion, rushes
+from gphh.fleet.kernel.insertion import rushes
 from gphh.fleet.kernel.jit import Array, Record, inlined, step
 from gphh.fleet.kernel.movement import advance
 from gphh.fleet.kernel.neighbours import neighbours
 from gphh.fleet.kernel.outlook import time_of_day
-from gphh.fleet.kernel.routes import haste_charge
+from gphh.fleet.kernel.routes import Insertion, haste_charge
 from gphh.fleet.kernel.world import MINUTE, World
 from gphh.fleet.terminals import Terminal, mask
 
@@ -36,7 +36,7 @@ def describe_route(stops: Array, vehicle: Record, route: Array, order: int, out:
     for position in range(depot - 1, vehicle.first_free - 1, -1):
         before, visit = route[position - 1], route[position]
         wait = visit.start - before.end - np.ceil(visit.drive)
-        idle += wait
+        idle += 0.0 if visit.start < before.end else wait  # Not if the two share a visit.
         free_at = before.end if wait > 0 else free_at
         nearest = min(nearest, visit.to_delivery)
     out[Terminal.IDLETIME.value] = idle / MINUTE

@@ -15,7 +15,7 @@ from gphh.fleet.kernel.outlook import (
     time_of_day,
     usual_drive,
 )
-from gphh.fleet.kernel.roads import travel
+from gphh.fleet.kernel.roads import distance, travel
 from gphh.fleet.kernel.world import MINUTE, World
 from gphh.fleet.terminals import IDLE, IdleTerminal
 from gphh.trees.compiler import LANES
@@ -23,7 +23,7 @@ from gphh.trees.interpreter import run
 
 _PATIENCE = 3 * MINUTE  # After so long at a place, it chooses again.
 _LEAST_GAIN = 1e-9  # So that rounding moves no vehicle.
-_MOST_RIVALS = 64  # Of a larger fleet, an even sample counts for `shortage`.
+_MOST_RIVALS = 64  # Of more vehicles on duty, an even sample counts for `shortage`.
 
 
 @step
@@ -76,8 +76,11 @@ def _list_spots(world: World, here: Record, base: Record) -> None:
 
     On a plane there is also the middle of the recent pickups, and half the way to each place.
     """
-    spots, announced, on_plane = world.trees.spots, world.progress.announced, not world.setup.places
+    spots, announced, on_plane = world.trees.spots, world.progress.announced, world.setup.turns
     _put(spots[0], here)
+    if not world.setup.diverts:
+        _list_near_pickups(world, here)
+        return
     _put(spots[1], base)
     for lane in range(2, LANES):
         _put(spots[lane], world.stops[2 * max(announced + 1 - lane, 0)])
@@ -92,6 +95,20 @@ def _list_spots(world: World, here: Record, base: Record) -> None:
     for lane in range(half + 1, LANES):
         whole = spots[lane - half + 1]
         spots[lane].x, spots[lane].y = (here.x + whole.x) / 2, (here.y + whole.y) / 2
+
+
+@inlined
+def _list_near_pickups(world: World, here: Record) -> None:
+    """For a vehicle that could not turn back: of ever more pickups, the nearest."""
+    order = world.progress.announced
+    for lane in range(1, LANES):
+        least = np.inf
+        for _ in range(lane):
+            order = order - 1 if order > 0 else world.progress.announced - 1
+            gap = distance(here, world.stops[2 * order])
+            if gap < least:
+                least = gap
+                _put(world.trees.spots[lane], world.stops[2 * order])
 
 
 @inlined
@@ -119,10 +136,13 @@ def _describe_spot(world: World, index: int, spot: Record, out: Array) -> None:
 def _rivals(world: World, index: int, spot: Record) -> float:
     """How many other vehicles wait near a place, or are on their way to."""
     setup, near = world.setup, 0.0
-    stride = -(-setup.vehicles // _MOST_RIVALS)
+    stride = -(-world.progress.on_duty // _MOST_RIVALS)
     for other in range(0, setup.vehicles, stride):
         vehicle, now = world.vehicles[other], world.progress.now
-        if other != index and vehicle.length == 0 and now < vehicle.day:
+        is_there = (
+            now + world.progress.usual_job > world.stops[vehicle.base].open and now < vehicle.day
+        )
+        if other != index and vehicle.length == 0 and is_there:
             if vehicle.is_drifting:
                 near += nearness(world, usual_drive(setup, vehicle.wait_at, spot))
             else:

@@ -4,6 +4,7 @@ A detour is taken to last no less than the leg that it replaces, so inserting a 
 what follows. One number describes that delay: the *rush*, which is when the vehicle would reach the
 depot if it never waited again. A later visit then starts at max(start, rush - to_go), and its
 lateness grows by max(0, rush - tolerated). So no schedule need be worked out to price a candidate.
+Objectives and rules that this cannot express are left to `walking`.
 """
 
 from typing import NamedTuple
@@ -14,29 +15,18 @@ from gphh.fleet.kernel.budgets import FULL_ROUTE, INSERTION_STEPS
 from gphh.fleet.kernel.insertion_bounds import POSITIONS, bound_pickups
 from gphh.fleet.kernel.jit import Array, Record, inlined, step
 from gphh.fleet.kernel.loads import room_until
-from gphh.fleet.kernel.roads import distances, travel
+from gphh.fleet.kernel.measuring import measure
 from gphh.fleet.kernel.routes import (
+    TOLERANCE,
+    Insertion,
     haste_charge,
     insert_at,
     lateness,
     service_start,
 )
-from gphh.fleet.kernel.world import ANYWHERE
+from gphh.fleet.kernel.walking import cheapest_walk
 from gphh.trees import lanes
 from gphh.trees.lanes import Lanes
-
-# Costs closer than this (ms) are a tie, which rounding errors must not decide.
-TOLERANCE = 1e-6
-
-
-class Insertion(NamedTuple):
-    pickup: int  # The positions, in the present route, of the visits that the two stops precede.
-    delivery: int
-    cost: float  # What it adds to the plan's cost,
-    drive: float  # and to its travel time.
-    pickup_start: float
-    delivery_start: float
-    steps: int  # That the search has taken; -1 if it ran out of them.
 
 
 class _Opening(NamedTuple):
@@ -54,43 +44,26 @@ class _Opening(NamedTuple):
 
 
 @inlined
-def measure(setup: Record, stops: Array, vehicle: Record, route: Array, order: int) -> None:
-    """Note at each visit how far it is from the order's two places."""
-    pickup, delivery, pace = stops[2 * order], stops[2 * order + 1], vehicle.pace
-    if not setup.straight:
-        _measure_both_ways(setup, vehicle, route, pickup, delivery)
-        return
-    for block in range(0, vehicle.length + 2, POSITIONS):
-        x, y = lanes.gather_pair(route, block, "x y", POSITIONS)
-        a, b = distances(x, y, pickup) * pace, distances(x, y, delivery) * pace
-        lanes.scatter_pair(route, block, "to_pickup to_delivery", a, b)
-        lanes.scatter_pair(route, block, "from_pickup from_delivery", a, b)
-
-
-@step
-def _measure_both_ways(
-    setup: Record, vehicle: Record, route: Array, pickup: Record, delivery: Record
+def prepare_route(
+    setup: Record, stops: Array, vehicle: Record, route: Array, order: int, is_measured: bool
 ) -> None:
-    for position in range(vehicle.length + 2):
-        visit = route[position]
-        origin = route[position - 1] if visit.place == ANYWHERE else visit
-        visit.to_pickup = travel(setup, vehicle, origin, pickup)
-        visit.to_delivery = travel(setup, vehicle, origin, delivery)
-        visit.from_pickup = travel(setup, vehicle, pickup, visit)
-        visit.from_delivery = travel(setup, vehicle, delivery, visit)
-    if setup.places and vehicle.first_free == 2:  # It has left its place, and cannot turn.
-        route[0].to_pickup = route[1].drive + route[1].to_pickup
+    if not setup.walks:
+        if not is_measured:
+            measure(setup, stops, vehicle, route, order)
+        bound_pickups(setup, stops, vehicle, route, order)
 
 
 @inlined
 def cheapest(
     setup: Record, stops: Array, vehicle: Record, route: Array, order: int, to_beat: float
 ) -> Insertion:
-    """The first of the cheapest ways to insert an order into a route, after `bound_pickups`.
+    """The first of the cheapest ways to insert an order into a route, after `prepare_route`.
 
     Its positions are 0 if none costs less than `to_beat`, and its cost is then a lower bound. The
     most promising pickup is priced first, which mostly rules out all others.
     """
+    if setup.walks:
+        return cheapest_walk(setup, stops, vehicle, route, 2 * order, to_beat)
     depot = vehicle.length + 1
     leeway, is_long, first = _leeway(setup, vehicle), vehicle.length > FULL_ROUTE, vehicle.favourite
     # What a long route's budget finds must not depend on `to_beat`.
@@ -288,11 +261,13 @@ def insert_below(
 ) -> bool:
     """Insert a stop, a pickup with its delivery, where it costs least, if that is < `to_beat`."""
     order, is_pickup = stop // 2, stop % 2 == 0
-    measure(setup, stops, vehicle, route, order)
     if is_pickup:
-        bound_pickups(setup, stops, vehicle, route, order)
+        prepare_route(setup, stops, vehicle, route, order, False)
         pickup_at, delivery_at = cheapest(setup, stops, vehicle, route, order, to_beat)[:2]
+    elif setup.walks:
+        pickup_at, delivery_at = cheapest_walk(setup, stops, vehicle, route, stop, to_beat)[:2]
     else:
+        measure(setup, stops, vehicle, route, order)
         pickup_at, delivery_at = 0, cheapest_delivery(setup, stops, vehicle, route, order, to_beat)
     if delivery_at == 0:
         return False

@@ -53,6 +53,8 @@ def refresh_stops(world: World) -> None:
                 shape_stops(world, visit.stop // 2)
         for visit in route[1 : vehicle.length + 1]:
             put_stop(visit, world.stops, visit.stop)
+        route[vehicle.length + 1].due = world.stops[vehicle.home].due
+        vehicle.fee = 0.0 if vehicle.is_used else world.setup.fee
         schedule(world.setup, vehicle, route)
         mark_changed(world, vehicle)
         plan_idling(world, vehicle, route)
@@ -87,7 +89,10 @@ def release(world: World, index: int, order: int) -> None:
 @entry
 def insert(world: World, index: int, stop: int) -> None:
     """Give an advanced vehicle a delivery, or a pickup with its delivery, where it costs least."""
-    insert_below(world.setup, world.stops, world.vehicles[index], world.routes[index], stop, np.inf)
+    setup, vehicle, route = world.setup, world.vehicles[index], world.routes[index]
+    shifts_bind, setup.shifts_bind = setup.shifts_bind, False  # It has the order already.
+    insert_below(setup, world.stops, vehicle, route, stop, np.inf)
+    setup.shifts_bind = shifts_bind
     follow_new_route(world, index)
 
 

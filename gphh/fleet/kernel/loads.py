@@ -1,6 +1,7 @@
 """What a vehicle can take on. A route's loads follow from its end, where the vehicle is empty."""
 
 from gphh.fleet.kernel.jit import Array, Record, inlined
+from gphh.fleet.kernel.visits import mixes_bundles
 
 
 @inlined
@@ -26,7 +27,9 @@ def room_until(stops: Array, vehicle: Record, route: Array, first: int, load: fl
 
 @inlined
 def is_overloaded(setup: Record, stops: Array, vehicle: Record, route: Array) -> bool:
-    """Whether the part of a route that may change exceeds the capacity."""
+    """Whether the part of a route that may change exceeds the capacity, or mixes bundles."""
+    if setup.bundles and mixes_bundles(vehicle, route):
+        return True
     if not setup.loaded:
         return False
     return bool(room_until(stops, vehicle, route, vehicle.first_free, 0.0) <= vehicle.length)

@@ -8,10 +8,12 @@ what would happen if it left at once, since it will do so for an order that cann
 
 import numpy as np
 
+from gphh.fleet.kernel.accounts import book_service
 from gphh.fleet.kernel.jit import Array, Record, inlined, step
-from gphh.fleet.kernel.roads import travel
+from gphh.fleet.kernel.roads import distance, rounded_up, travel
 from gphh.fleet.kernel.routes import put_stop, schedule
 from gphh.fleet.kernel.trace import note_drive, note_service
+from gphh.fleet.kernel.visits import has_begun, joins
 from gphh.fleet.kernel.world import ANYWHERE, TICK, World
 
 
@@ -29,9 +31,9 @@ def park(world: World, index: int) -> None:
     put_stop(depot, stops, vehicle.home)
     here.start, here.end, vehicle.ready_at = 0.0, here.open, here.open
     depot.drive, depot.to_go = travel(setup, vehicle, here, depot), 0.0
-    vehicle.length, vehicle.first_free, vehicle.under_way = 0, 1, False
+    vehicle.length, vehicle.first_free, vehicle.under_way, vehicle.is_loading = 0, 1, False, False
     vehicle.last_win, vehicle.reconsider_at, vehicle.busy_until = 0.0, np.inf, 0.0
-    vehicle.original = index
+    vehicle.original, vehicle.fee, vehicle.covered, vehicle.is_used = index, setup.fee, 0.0, False
     mark_changed(world, vehicle)
     _begin_leg(vehicle, route)
     _consider_lingering(world, vehicle, route)
@@ -65,7 +67,7 @@ def _move(world: World, index: int) -> None:
         _finish_stop(world, index)
     if vehicle.is_drifting and not _has_arrived(world, index):
         return
-    if world.setup.places and vehicle.length == 0 and vehicle.leg > 0 and vehicle.leave < now:
+    if not world.setup.turns and vehicle.length == 0 and vehicle.leg > 0 and vehicle.leave < now:
         _complete_return(world, index)
     vehicle.driven = min(max(now - vehicle.leave, 0.0), vehicle.leg)
     share = vehicle.driven / vehicle.leg if vehicle.leg > 0 else 0.0
@@ -73,13 +75,26 @@ def _move(world: World, index: int) -> None:
     here.y = (1 - share) * vehicle.y + share * head.y
     here.start, here.end = now, max(now, vehicle.ready_at)
     head.drive = vehicle.leg - vehicle.driven
-    if vehicle.length == 0:
-        _plan_return(here, head)
-    else:
+    if vehicle.length > 0:
         vehicle.under_way |= now > vehicle.leave
         vehicle.first_free = 1 + (head.start < now)
-        if world.setup.places and vehicle.under_way:
-            vehicle.first_free = 2
+    if not world.setup.turns or world.setup.loads_once:
+        _restrict(world.setup, vehicle, route)
+    if vehicle.length == 0:
+        _plan_return(here, head)
+
+
+@step
+def _restrict(setup: Record, vehicle: Record, route: Array) -> None:
+    """Hold a vehicle to the leg or the shared visit that it has begun, and to the grain."""
+    if vehicle.length > 0 and vehicle.under_way and not setup.turns:
+        vehicle.first_free = 2
+    while setup.loads_once and 1 < vehicle.first_free <= vehicle.length:
+        if not has_begun(route, vehicle.first_free):
+            break
+        vehicle.first_free += 1
+    if setup.grain and not (vehicle.under_way and route[1].drive > 0):
+        route[0].end = rounded_up(setup, route[0].end)
 
 
 @inlined
@@ -87,16 +102,19 @@ def _consider_lingering(world: World, vehicle: Record, route: Array) -> None:
     """Put off a leg that has not begun, as far as no stop starts past its hold or gets later."""
     vehicle.lingers = False
     if world.setup.holds and vehicle.length and vehicle.first_free == 1 and not vehicle.under_way:
-        _put_off(world.stops, vehicle, route)
+        _put_off(world.setup, world.stops, vehicle, route)
 
 
 @step
-def _put_off(stops: Array, vehicle: Record, route: Array) -> None:
+def _put_off(setup: Record, stops: Array, vehicle: Record, route: Array) -> None:
     rush = route[vehicle.length + 1].tolerated  # See `insertion`.
     for visit in route[1 : vehicle.length + 1]:
         held = max(visit.start, stops[visit.stop].held_until)
+        if setup.shifts_bind and visit.stop % 2 == 0:
+            held = min(held, vehicle.day - setup.lead * (visit.end - visit.start))
         rush = min(rush, held + visit.to_go, visit.tolerated)
     leave = rush - route[1].to_go - np.ceil(route[1].drive)
+    leave = -rounded_up(setup, -leave) if setup.grain else leave
     vehicle.lingers, vehicle.leave = leave > vehicle.leave, max(leave, vehicle.leave)
 
 
@@ -105,6 +123,8 @@ def still_lingers(world: World, index: int) -> bool:
     """Bring a lingering vehicle's schedule up to the present, or to when it left."""
     vehicle, route, now = world.vehicles[index], world.routes[index], world.progress.now
     route[0].start, route[0].end = now, max(min(now, vehicle.leave), vehicle.ready_at)
+    if world.setup.grain:
+        route[0].end = min(rounded_up(world.setup, route[0].end), vehicle.leave)
     schedule(world.setup, vehicle, route)
     world.progress.versions += 1
     vehicle.version, vehicle.lingers = world.progress.versions, now <= vehicle.leave
@@ -134,13 +154,15 @@ def _has_arrived(world: World, index: int) -> bool:
     vehicle, route, now = world.vehicles[index], world.routes[index], world.progress.now
     here, depot, goal, arrival = route[0], route[1], vehicle.wait_at, np.ceil(vehicle.leg)
     arrival += vehicle.leave
-    is_there = now >= arrival or (world.setup.places > 0 and now > vehicle.leave)
+    is_there = now >= arrival or (not world.setup.turns and now > vehicle.leave)
     vehicle.driven = vehicle.leg if is_there else min(max(now - vehicle.leave, 0.0), vehicle.leg)
     share = vehicle.driven / vehicle.leg if vehicle.leg > 0 else 1.0 * is_there
     here.x = (1 - share) * vehicle.x + share * goal.x
     here.y = (1 - share) * vehicle.y + share * goal.y
     here.place = goal.place if is_there else here.place
     here.start, here.end = now, arrival if is_there else max(now, vehicle.ready_at)
+    if world.setup.grain:
+        here.end = rounded_up(world.setup, here.end)
     depot.drive = travel(world.setup, vehicle, here, depot)
     _plan_return(here, depot)
     if is_there:
@@ -166,11 +188,12 @@ def plan_idling(world: World, vehicle: Record, route: Array) -> None:
 def follow_new_route(world: World, index: int) -> None:
     """Set an advanced vehicle on its way after its route was changed and scheduled."""
     vehicle, route = world.vehicles[index], world.routes[index]
-    end_leg(world, index, route[0])
     vehicle.under_way &= vehicle.length > 0
+    if world.setup.diverts or not vehicle.under_way:
+        end_leg(world, index, route[0])
+        _begin_leg(vehicle, route)
     vehicle.revision += 1
     mark_changed(world, vehicle)
-    _begin_leg(vehicle, route)
     _consider_lingering(world, vehicle, route)
     vehicle.is_drifting, vehicle.wait_at.x = False, np.nan
     plan_idling(world, vehicle, route)
@@ -197,6 +220,8 @@ def end_leg(world: World, index: int, place: Record) -> None:
     world.progress.travel_time += vehicle.driven
     if vehicle.driven > 0:
         vehicle.busy_until = vehicle.leave + np.ceil(vehicle.driven)
+        is_rounded = world.setup.grain and not world.setup.places
+        vehicle.covered += distance(vehicle, place) * vehicle.pace if is_rounded else vehicle.driven
     note_drive(world, index, place)
 
 
@@ -206,7 +231,7 @@ def _begin_leg(vehicle: Record, route: Array) -> None:
     vehicle.x, vehicle.y, vehicle.leg, vehicle.driven = here.x, here.y, head.drive, 0.0
     if head.place == ANYWHERE:
         head.x, head.y = here.x, here.y
-    due = head.open if vehicle.length > 0 else vehicle.day
+    due = head.start if vehicle.length > 0 else vehicle.day
     vehicle.leave = here.end if vehicle.under_way else max(here.end, due - np.ceil(head.drive))
 
 
@@ -218,14 +243,20 @@ def _finish_stop(world: World, index: int) -> None:
     end_leg(world, index, served)
     note_service(world, index, served)
     vehicle.busy_until = served.end
-    world.progress.tardiness += max(served.end - world.stops[served.stop].true_due, 0.0)
-    world.progress.delivered += served.stop % 2
+    book_service(world, vehicle, served, vehicle.is_loading)
+    after = route[2]
+    vehicle.is_loading = (
+        world.setup.loads_once
+        and after.start == served.start
+        and joins(world.setup, served, after, served.end)
+    )
     for position in range(vehicle.length + 1):
         route[position] = route[position + 1]
     vehicle.length -= 1
     vehicle.first_free, vehicle.under_way = 1, False
     _begin_leg(vehicle, route)
-    _consider_lingering(world, vehicle, route)
+    if not vehicle.is_loading:
+        _consider_lingering(world, vehicle, route)
     if world.setup.repositions and vehicle.length == 0:
         vehicle.idle_at = route[0].end + TICK  # Later than planned, if it has lingered.
 

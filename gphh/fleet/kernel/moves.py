@@ -28,14 +28,14 @@ def make_move(state: SolverState) -> None:
         take_out(state, order)
     owner = state.placements[waiting[0]].owner
     if count == 1:  # Relocate an order.
-        put_in(state, waiting[0], search.first, search.stop, owner)
+        put_in(state, waiting[0], search.first, search.stop, owner, np.inf)
     elif kind == 2:  # Swap: an order takes another's vehicle, and that one goes where it fits.
-        put_in(state, waiting[1], owner, owner + 1, NOBODY)
-        put_in(state, waiting[0], search.first, search.stop, owner)
+        put_in(state, waiting[1], owner, owner + 1, NOBODY, np.inf)
+        put_in(state, waiting[0], search.first, search.stop, owner, np.inf)
     else:  # Rebuild with several, in random order.
         for place in range(count):
             _swap(state, place, place + draw(search, count - place))
-            put_in_best(state, waiting[place])
+            put_in_best(state, waiting[place], np.inf)
 
 
 @inlined

@@ -66,13 +66,13 @@ def next_in_sweep(world: World) -> int:
         order = int(progress.sweep_order)
         progress.sweep_order += 1
         state = world.orders[order]
-        if is_in_reach(world, order):
+        if is_in_reach(world, order) or _may_yet_be_taken(world, order):
             state.dormant = False
             return order
         state.dormant = state.owner != NOBODY and not world.setup.is_live
         if (
             order == progress.oldest_waiting
-            and state.owner != NOBODY
+            and (state.owner != NOBODY or state.declined)
             and not still_waits(world, order)
         ):
             progress.oldest_waiting += 1
@@ -82,6 +82,14 @@ def next_in_sweep(world: World) -> int:
     if progress.oldest_waiting == len(world.orders):
         progress.sweep_at = np.inf
     return NOBODY
+
+
+@inlined
+def _may_yet_be_taken(world: World, order: int) -> bool:
+    """A declined order is offered again for as long as its pickup's window and a shift last."""
+    pickup = world.stops[2 * order]
+    is_in_time = world.progress.now <= min(pickup.close, pickup.last_shift)
+    return bool(world.orders[order].declined and is_in_time)
 
 
 @step

@@ -7,6 +7,7 @@ adds to the cost of its insertion. So the search strives for the same as the auc
 
 import numpy as np
 
+from gphh.fleet.kernel.accounts import change_owner
 from gphh.fleet.kernel.auction import collect_bids
 from gphh.fleet.kernel.bidding import lone_bid
 from gphh.fleet.kernel.budgets import FULL_ROUTE, reach, spend
@@ -226,6 +227,6 @@ def take_over(world: World, index: int, stops: Array) -> None:
     """Make a vehicle the owner of the stops that have been laid into its route, and set it off."""
     for stop in stops:
         if world.orders[stop // 2].owner != index:
-            world.orders[stop // 2].owner = index
+            change_owner(world, stop // 2, index)
             note(world, Event.AWARD, index, stop // 2, np.nan)
     follow_new_route(world, index)

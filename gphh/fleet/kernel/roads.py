@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
@@ -11,6 +12,8 @@ from gphh.fleet.kernel.jit import Record, inlined
 from gphh.fleet.kernel.world import ANYWHERE
 from gphh.trees import lanes
 from gphh.trees.lanes import Lanes
+
+_ROUNDING = 1e-5  # Milliseconds. So that a drive of just two minutes does not take three.
 
 
 @inlined
@@ -38,11 +41,17 @@ def travel(setup: Record, vehicle: Record, a: Record, b: Record) -> float:
 def _look_up(setup: Record, vehicle: Record, a: Record, b: Record) -> float:
     if b.place == ANYWHERE:
         return 0.0
-    if not setup.places:
-        return float(distance(a, b) * vehicle.pace)
-    return float(
-        _read(setup.matrix, a.place * setup.places + b.place) * (vehicle.pace / setup.pace)
-    )
+    if setup.places:
+        time = _read(setup.matrix, a.place * setup.places + b.place) * (vehicle.pace / setup.pace)
+    else:
+        time = distance(a, b) * vehicle.pace
+    return rounded_up(setup, time - _ROUNDING) if setup.grain and time else float(time)
+
+
+@inlined
+def rounded_up(setup: Record, time: float) -> float:
+    """To the setup's grain, which must be above 0."""
+    return float(np.ceil(time / setup.grain) * setup.grain + 0.0)
 
 
 def _number_at(_typing: Any, address: Any, index: Any) -> Any:

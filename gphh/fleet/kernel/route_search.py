@@ -1,5 +1,7 @@
 """Improve one route by relocating its orders and stops."""
 
+import numpy as np
+
 from gphh.fleet.kernel.budgets import FULL_ROUTE, SEARCH_TRIES, reach
 from gphh.fleet.kernel.insertion import insert_below
 from gphh.fleet.kernel.jit import Array, Record, step
@@ -17,6 +19,8 @@ def improve_route(setup: Record, stops: Array, vehicles: Array, routes: Array, i
     vehicle, route = vehicles[index], routes[index]
     draft, draft_route = vehicles[-1], routes[-1]
     cost = plan_cost(setup, vehicle, route)
+    if cost == np.inf:
+        return
     position, tried = vehicle.first_free, 0
     tries = SEARCH_TRIES if vehicle.length <= FULL_ROUTE else reach(vehicle) // 2
     while tried <= vehicle.length - vehicle.first_free:

@@ -1,9 +1,26 @@
 """Edit a route and keep its schedule true."""
 
+from typing import NamedTuple
+
 import numpy as np
 
+from gphh.fleet.kernel.charges import full_plan_cost
 from gphh.fleet.kernel.jit import Array, Record, inlined, step
 from gphh.fleet.kernel.roads import distance, travel
+from gphh.fleet.kernel.visits import schedule_visits
+
+# Costs closer than this (ms) are a tie, which rounding errors must not decide.
+TOLERANCE = 1e-6
+
+
+class Insertion(NamedTuple):
+    pickup: int  # The positions, in the present route, of the visits that the two stops precede.
+    delivery: int
+    cost: float  # What it adds to the plan's cost,
+    drive: float  # and to its travel time.
+    pickup_start: float
+    delivery_start: float
+    steps: int  # That the search has taken; -1 if it ran out of them.
 
 
 @inlined
@@ -45,6 +62,9 @@ def put_stop(visit: Record, stops: Array, index: int) -> None:
 def schedule(setup: Record, vehicle: Record, route: Array) -> None:
     """Plan the times of every visit that may still change, and the drives that an edit unset."""
     setup.work += vehicle.length + 2
+    if setup.loads_once:
+        schedule_visits(setup, vehicle, route)
+        return
     for position in range(vehicle.first_free, vehicle.length + 2):
         before, visit = route[position - 1], route[position]
         if np.isnan(visit.drive):
@@ -79,6 +99,8 @@ def lay_route(setup: Record, stops: Array, vehicle: Record, route: Array, planne
 @step
 def plan_cost(setup: Record, vehicle: Record, route: Array) -> float:
     """Travel time, weighted tardiness and over time, and the charge for haste, from now on."""
+    if setup.walks:
+        return full_plan_cost(setup, vehicle, route)
     cost = 0.0
     for visit in route[1 : vehicle.length + 2]:
         cost += visit.drive + setup.lateness_weight * lateness(visit.end, visit)
@@ -123,7 +145,7 @@ def drop_order(vehicle: Record, route: Array, order: int) -> None:
 def copy_route(vehicles: Array, routes: Array, source: int, target: int) -> None:
     old, new = vehicles[source], vehicles[target]
     new.length, new.first_free = old.length, old.first_free
-    new.pace, new.capacity, new.day = old.pace, old.capacity, old.day
+    new.pace, new.capacity, new.day, new.fee = old.pace, old.capacity, old.day, old.fee
     for position in range(old.length + 2):
         routes[target, position] = routes[source, position]
 
@@ -134,7 +156,7 @@ def sketch_without(vehicles: Array, routes: Array, index: int) -> int:
     draft = len(vehicles) - 1
     old, new = vehicles[index], vehicles[draft]
     new.length, new.first_free, new.original = old.length - 2, old.first_free, index
-    new.pace, new.capacity, new.day = old.pace, old.capacity, old.day
+    new.pace, new.capacity, new.day, new.fee = old.pace, old.capacity, old.day, old.fee
     routes[draft, 0].start = routes[index, 0].start
     return draft
 

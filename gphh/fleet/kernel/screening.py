@@ -33,12 +33,14 @@ _UNBOUNDED = OF_INSERTION & ~_BOUNDED & ~mask(Terminal.INSERTIONCOST)
 def screening_slope(world: World, program: Record) -> float:
     """How much a bid rises with a minute of the insertion's cost, or 0 if it cannot be screened.
 
-    A matrix may have shortcuts, and a trace shows every bid.
+    A matrix may have shortcuts, and a trace shows every bid. An order that would now delay a shared
+    visit may be cheaper once that has begun, unless bundles forbid it then.
     """
     if (
         program.needs & _UNBOUNDED
         or program.needs >> FIRST_OWN
-        or world.setup.places
+        or not world.setup.only_delays
+        or (world.setup.loads_once and not world.setup.bundles)
         or len(world.trace)
     ):
         return 0.0
@@ -123,7 +125,9 @@ def screen_bids(
                     vehicle.version,
                     cost,
                 )
-            if vehicle.is_priced:
+            if cost == np.inf:
+                vehicle.sits_out = vehicle.is_priced = True
+            elif vehicle.is_priced:
                 expected = np.fmin(
                     expected,
                     vehicle.bid + (world.registers[_COST, lane] - floor) * world.progress.slope,

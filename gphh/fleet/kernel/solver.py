@@ -4,6 +4,8 @@ A step is a random move followed by a full route search in the routes that it to
 hundreds of the paper's single moves, so the bound is renewed every 20 steps and not every 400.
 """
 
+import numpy as np
+
 from gphh.fleet.kernel.budgets import spend
 from gphh.fleet.kernel.clock import milliseconds
 from gphh.fleet.kernel.jit import Record, inlined, step
@@ -30,12 +32,11 @@ def solve(
 ) -> float:
     """Plan a range of vehicles, with the `fresh` orders that stand first in `state.waiting`.
 
-    Leaves the best routes in its state, and returns what they cost more than the real ones.
+    Leaves the best routes in its state, and returns what they cost more than the real ones. That is
+    infinite if a fresh order is declined.
     """
     before = _copy_in(world, state, first, stop, fresh)
-    for order in state.waiting[:fresh]:
-        spend(state.search, stop - first + world.progress.longest_route)
-        put_in_best(state, order)
+    declined = _place_fresh(world, state, fresh)
     best = before + _settle(state, budget.searches)
     accept(state)
     keep_as_best(state)
@@ -43,8 +44,9 @@ def solve(
     steps_without_gain, last_gain_at = 0, milliseconds()
     while steps_without_gain < budget.steps or milliseconds() - last_gain_at < budget.milliseconds:
         spend(state.search, 100 + state.search.waiting + 4 * world.progress.longest_route)
+        state.search.left_out = 0
         make_move(state)
-        cost = current + _settle(state, True)
+        cost = np.inf if state.search.left_out else current + _settle(state, True)
         steps_without_gain += 1
         if cost > max(current, bound):
             reject(state)
@@ -59,7 +61,22 @@ def solve(
             # The bound swings between letting the search wander and making it descend.
             wander = steps_without_gain // _STEP_COUNT % 3 == 1
             bound = best + _OSCILLATION if wander else best
-    return best - before
+    return np.inf if declined else best - before
+
+
+@inlined
+def _place_fresh(world: World, state: SolverState, fresh: int) -> int:
+    """Returns how many are declined, and strikes those from the waiting."""
+    search, kept = state.search, 0
+    for place in range(search.waiting):
+        order = state.waiting[place]
+        if place < fresh:
+            spend(search, search.stop - search.first + world.progress.longest_route)
+        if place >= fresh or put_in_best(state, order, world.setup.reserve * MINUTE):
+            state.waiting[kept], kept = order, kept + 1
+    declined: int = search.waiting - kept
+    search.waiting = kept
+    return declined
 
 
 @inlined

@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gphh.fleet.kernel.insertion import cheapest, insert_below, measure
-from gphh.fleet.kernel.insertion_bounds import bound_pickups
+from gphh.fleet.kernel.insertion import cheapest, insert_below, prepare_route
 from gphh.fleet.kernel.jit import Array, Record, inlined, step
 from gphh.fleet.kernel.loads import may_take
 from gphh.fleet.kernel.routes import copy_route, drop_order, plan_cost, schedule
@@ -19,6 +18,7 @@ SEARCH = record(
     stop="i8",
     waiting="i8",  # How many of their orders may move.
     moves="i8",  # Accepted so far.
+    left_out="i8",  # Orders that have found no place since this was last cleared.
     effort="i8",  # Since signals were last checked.
     random_state="u8",
 )
@@ -64,10 +64,11 @@ def take_out(state: SolverState, order: int) -> None:
 
 
 @step
-def put_in(state: SolverState, order: int, first: int, stop: int, barred: int) -> None:
+def put_in(state: SolverState, order: int, first: int, stop: int, barred: int, most: float) -> bool:
     """Insert an order where it costs least, in any of a range of vehicles but `barred`.
 
-    If none of them may take it, it goes back to its owner.
+    If none of them may take it, it goes back to its owner. It is left out if it fits nowhere for
+    less than `most`.
     """
     best, to_beat = state.placements[order].owner, np.inf
     for index in range(first, stop):
@@ -77,20 +78,22 @@ def put_in(state: SolverState, order: int, first: int, stop: int, barred: int) -
         if stop == first + 1:  # One needs no comparing.
             best = index
             break
-        measure(state.setup, state.stops, vehicle, route, order)
-        bound_pickups(state.setup, state.stops, vehicle, route, order)
+        prepare_route(state.setup, state.stops, vehicle, route, order, False)
         insertion = cheapest(state.setup, state.stops, vehicle, route, order, to_beat)
         if insertion.pickup > 0:
             best, to_beat = index, insertion.cost
-    insert_below(
-        state.setup, state.stops, state.vehicles[best], state.routes[best], 2 * order, np.inf
+    vehicle, route = state.vehicles[best], state.routes[best]
+    is_placed = state.search.first <= best < state.search.stop and insert_below(
+        state.setup, state.stops, vehicle, route, 2 * order, most
     )
-    state.statuses[best].edited = True
+    state.statuses[best].edited |= is_placed
+    state.search.left_out += not is_placed
+    return is_placed
 
 
 @inlined
-def put_in_best(state: SolverState, order: int) -> None:
-    put_in(state, order, state.search.first, state.search.stop, NOBODY)
+def put_in_best(state: SolverState, order: int, most: float) -> bool:
+    return put_in(state, order, state.search.first, state.search.stop, NOBODY, most)
 
 
 @inlined

@@ -8,10 +8,12 @@ from gphh.fleet.kernel.extended_terminals import (
     describe_new_route,
     describe_route,
 )
-from gphh.fleet.kernel.insertion import Insertion, cheapest, measure, rushes
-from gphh.fleet.kernel.insertion_bounds import POSITIONS, bound_pickups
+from gphh.fleet.kernel.insertion import cheapest, prepare_route, rushes
+from gphh.fleet.kernel.insertion_bounds import POSITIONS
 from gphh.fleet.kernel.jit import Array, Record, inlined
+from gphh.fleet.kernel.measuring import measure
 from gphh.fleet.kernel.roads import distances
+from gphh.fleet.kernel.routes import Insertion
 from gphh.fleet.kernel.world import MINUTE
 from gphh.fleet.terminals import Terminal, mask
 from gphh.trees import lanes
@@ -55,9 +57,7 @@ def prepare_insertion(
     setup: Record, stops: Array, vehicle: Record, route: Array, order: int, needs: int
 ) -> None:
     """Between `describe` and `describe_insertion`."""
-    if not needs & (_DISTANCES | OF_ROUTE):
-        measure(setup, stops, vehicle, route, order)
-    bound_pickups(setup, stops, vehicle, route, order)
+    prepare_route(setup, stops, vehicle, route, order, needs & (_DISTANCES | OF_ROUTE) != 0)
 
 
 @inlined
@@ -73,9 +73,9 @@ def describe_insertion(
 ) -> Insertion:
     """Write the other terminals, if the insertion costs less than `to_beat`."""
     best, weight = cheapest(setup, stops, vehicle, route, order, to_beat), setup.lateness_weight
+    vehicle.pickup_at, vehicle.delivery_at = best.pickup, best.delivery
     if not best.pickup:
         return best
-    vehicle.pickup_at, vehicle.delivery_at = best.pickup, best.delivery
     rush = rushes(stops, route, order, best)[1]
     over_time = max(rush - route[vehicle.length + 1].tolerated, 0.0)
     haste = 0.0
@@ -86,6 +86,9 @@ def describe_insertion(
     out[Terminal.INSERTIONTRAVELTIME.value] = best.drive / MINUTE
     out[Terminal.INSERTIONOVERTIME.value] = weight * over_time / MINUTE
     out[Terminal.INSERTIONTARDINESS.value] = weight * (late - over_time) / MINUTE
+    if setup.walks:
+        out[Terminal.INSERTIONOVERTIME.value] = vehicle.added_over_time / MINUTE
+        out[Terminal.INSERTIONTARDINESS.value] = vehicle.added_lateness / MINUTE
     if needs & _FLEXIBILITY:
         gain = _flexibility_gain(stops, vehicle, route, order, best)
         out[Terminal.INSERTIONFLEXIBILITY.value] = gain

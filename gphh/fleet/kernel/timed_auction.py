@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from gphh.fleet.kernel.accounts import change_owner
 from gphh.fleet.kernel.auction import award, lowest_bidder, open_auction
-from gphh.fleet.kernel.bidding import lone_bid
+from gphh.fleet.kernel.bidding import has_fitted, lone_bid
 from gphh.fleet.kernel.clock import milliseconds
 from gphh.fleet.kernel.jit import Array, Record, entry, inlined
 from gphh.fleet.kernel.loads import may_take
@@ -12,6 +13,7 @@ from gphh.fleet.kernel.offers import still_waits
 from gphh.fleet.kernel.solver import solve
 from gphh.fleet.kernel.solver_state import SolverState
 from gphh.fleet.kernel.trace import note
+from gphh.fleet.kernel.walking import cheapest_walk
 from gphh.fleet.kernel.world import MINUTE, NOBODY, Event, World, record
 
 TIMING = record(
@@ -39,6 +41,7 @@ AUCTION = record(
 def begin_auction(world: World, auction: Record, bids: Array, owner_bid: float) -> None:
     open_auction(world, auction.order, auction.owner)
     auction.first = auction.second = auction.closes_at = np.inf
+    auction.last = world.progress.now
     if auction.owner != NOBODY:
         _add_bid(auction, bids, auction.owner, owner_bid, world.progress.now)
 
@@ -74,7 +77,8 @@ def compute_bids(
             tally.total, tally.squares = tally.total + taken, tally.squares + taken * taken
             taken = taken if np.isnan(timing.latency) else timing.latency
             slot.free_at, slot.order = start + taken + timing.bid_delay, auction.order
-            _add_bid(auction, bids, index, bid, slot.free_at)
+            fits = bid < np.inf if timing.by_solver else has_fitted(world, index)
+            _add_bid(auction, bids, index, bid, slot.free_at if fits else np.inf)
         else:
             _add_bid(auction, bids, index, np.nan, np.inf)
         timing.next_bidder = (index + 1) % len(bids) if auction.bids < len(bids) else 0
@@ -103,7 +107,7 @@ def _timed_bid(
 
 @entry
 def close_auction(world: World, auction: Record, bids: Array, slots: Array) -> int:
-    """Award the order among the bids that have arrived, and return the winner."""
+    """Award the order among the bids that have arrived, and return the winner, or NOBODY."""
     for slot in slots:
         if slot.order == auction.order:  # Who still computes for it gives up.
             slot.free_at, slot.order = min(slot.free_at, auction.closes_at), NOBODY
@@ -116,14 +120,27 @@ def close_auction(world: World, auction: Record, bids: Array, slots: Array) -> i
     if world.orders[auction.order].owner != auction.owner:  # Replanning has moved it meanwhile.
         return int(auction.owner)
     if auction.owner == NOBODY:
-        best = bids[lowest_bidder(bids[:arrived], NOBODY, world.progress)]
+        best = bids[lowest_bidder(bids[:arrived], NOBODY, world.progress) if arrived else 0]
+        if not arrived or best.bid > world.setup.reserve:
+            change_owner(world, auction.order, NOBODY)
+            return NOBODY
     elif still_waits(world, auction.order):
         best = bids[lowest_bidder(bids[:arrived], 0, world.progress)]
     else:  # Its pickup began meanwhile, so the owner, whose bid came first, keeps it.
         best = bids[0]
     advance(world, best.vehicle)
+    if auction.owner not in (NOBODY, best.vehicle) and not _still_fits(world, best, auction.order):
+        best = bids[0]
     award(world, auction.order, auction.owner, best.vehicle, best.bid, False)
     return int(best.vehicle)
+
+
+@inlined
+def _still_fits(world: World, bid: Record, order: int) -> bool:
+    if not world.setup.shifts_bind:
+        return True
+    vehicle, route = world.vehicles[bid.vehicle], world.routes[bid.vehicle]
+    return cheapest_walk(world.setup, world.stops, vehicle, route, 2 * order, np.inf).pickup > 0
 
 
 @inlined

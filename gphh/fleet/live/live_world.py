@@ -14,7 +14,8 @@ from gphh.fleet.conditions import Conditions
 from gphh.fleet.kernel import entries, live
 from gphh.fleet.kernel.world import ORDER, STOP, TICK, World
 from gphh.fleet.policy import Policy, heuristic_of, programs_of
-from gphh.fleet.records import VehicleKinds, apply_rules, unloading_first
+from gphh.fleet.records import VehicleKinds, unloading_first
+from gphh.fleet.setups import apply_rules, set_rules
 from gphh.trees.compiler import Library, link, loaded_registers
 
 _LOG = logging.getLogger("gphh")
@@ -88,10 +89,8 @@ class LiveWorld:
         time = math.ceil(max(order.announce, self.now) / TICK) * TICK
         self._trade_until(time - _JUST_BEFORE)
         self._make_room()
-        number, stops = (
-            int(progress["announced"]),
-            self._fleet.order_stops([order], self._policy.rules),
-        )
+        number, stops = int(progress["announced"]), self._fleet.order_stops([order])
+        apply_rules(self._world.setup, stops, stops[:0])
         self._world.stops[2 * number : 2 * number + 2] = stops
         self._world.orders["auction_at"][number] = time
         # A sweep comes after all orders of its instant, and another may yet follow this one.
@@ -148,7 +147,6 @@ class LiveWorld:
         world = self._install(policy)
         if (period := world.setup["sweep_every"]) != old_period:
             world.progress["sweep_at"] = (self.now // period + 1) * period
-        apply_rules(world.stops[: 2 * world.progress["announced"]], policy.rules)
         live.catch_up(world)
         live.refresh_stops(world)
 
@@ -159,7 +157,13 @@ class LiveWorld:
         return library
 
     def _install(self, policy: Policy) -> World:
-        bridge.set_rules(self._world.setup, policy.rules)
+        setup, stops, known = (
+            self._world.setup,
+            self._world.stops,
+            self._world.progress["announced"],
+        )
+        set_rules(setup, policy.rules)
+        apply_rules(setup, stops[: 2 * known], stops[2 * MAX_ORDERS + 1 :: 2])
         bridge.set_hooks(self._world.setup, policy.terminals)
         world = bridge.with_further_trees(self._world, programs_of(policy).further)
         self._world = world._replace(plans=bridge.empty_plans(world.routes, policy.rules))

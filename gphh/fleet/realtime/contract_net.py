@@ -108,7 +108,8 @@ class ContractNet:
 
     def _offer(self, order: int, owner: int, bid: float, then: Action) -> None:
         """Auction an order again, unless it has been picked up or has moved since it was chosen."""
-        if order != NOBODY and self._owners[order] == owner and self._can_move(order):
+        is_free = owner == NOBODY and order not in self._on_offer
+        if order != NOBODY and self._owners[order] == owner and (is_free or self._can_move(order)):
             self._open(order, owner, bid, then)
         else:
             then()

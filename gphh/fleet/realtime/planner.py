@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from gphh.fleet.kernel import entries, solver_state
-from gphh.fleet.kernel.world import VEHICLE, VISIT, Plans, World
+from gphh.fleet.kernel.world import NOBODY, VEHICLE, VISIT, Plans, World
 from gphh.fleet.realtime.timeline import Timeline
 from gphh.fleet.records import unloading_first
 
@@ -76,6 +76,8 @@ class Planner:
 
         def adopt(plan: Routes) -> None:
             self._adopt(fleet, plan, set(fresh))
+            orders = self._world.orders
+            orders["declined"][fresh] = orders["owner"][fresh] == NOBODY
             then()
 
         self._timeline.compute(lambda: self._solve(fleet, fresh, budget(searches=False)), adopt)

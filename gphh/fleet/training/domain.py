@@ -19,14 +19,14 @@ from gphh.evolve.scoring import Scorer
 from gphh.evolve.signature import Number, Signature
 from gphh.fleet.builtin import INSERTION, builtin_policy
 from gphh.fleet.champion_file import champion_text
+from gphh.fleet.costs import terms_for
 from gphh.fleet.effort import simulation_seconds
 from gphh.fleet.heuristic import BID, as_heuristic
 from gphh.fleet.overload import warn_of_overload
 from gphh.fleet.own_terminals import OwnTerminal
 from gphh.fleet.policy_files import load_policy
 from gphh.fleet.programs import NEUTRAL
-from gphh.fleet.result import TERMS
-from gphh.fleet.rules import Rules
+from gphh.fleet.rules import OF_THE_PROBLEM, Rules, changed, problem_rules
 from gphh.fleet.simulation import warm_up
 from gphh.fleet.training.cuts import NO_CUTS, Cuts, holding_cuts, roomy_cuts, usual_cuts
 from gphh.fleet.training.days import DaySet, caveat, split_days, stored_days
@@ -59,6 +59,7 @@ class FleetDomain(Domain):
         source: object = "settings",
     ) -> None:
         self.settings, self.terminals = settings, terminals
+        self.objective = settings.rules.objective
         own = [each.name for each in terminals]
         self.space = fleet_space(settings, own, source)
         self.block = 1 if settings.days.path else len(settings.kinds)
@@ -76,7 +77,7 @@ class FleetDomain(Domain):
             is_built_in=not terminals,
             domain="fleet",
             signature=Signature(trees={BID: own}),
-            terms=TERMS,
+            terms=terms_for(self.objective),
             code="".join(each.digest for each in terminals),
         )
 
@@ -116,7 +117,9 @@ class FleetDomain(Domain):
 
     def simulator(self, candidates: Sequence[Candidate], cutoff: Cutoff) -> Simulator:
         settings, cuts = self.settings, self.cuts[cutoff]
-        return fleet_simulator(candidates, settings.rules, cuts, self.terminals, settings.trees)
+        return fleet_simulator(
+            candidates, settings.rules, cuts, self.terminals, settings.trees, self.objective
+        )
 
     def recorder(self, genome: str) -> Recorder:
         further = dict(self.space.signature.individual(genome).trees)
@@ -137,12 +140,13 @@ class FleetDomain(Domain):
         found, rules = {}, self.settings.rules
         for name in ("insertion", "champion", *["planner"] * bool(rules.replan_steps)):
             policy = load_policy(name)
-            own = policy.rules.model_copy(update={"lateness_at": rules.lateness_at})
+            follows = {} if policy.is_trained else {"objective": self.objective}
+            own = changed(policy.rules, problem_rules(rules) | follows, name)
             terminals = Primitives(terminals=["all"])
             domain = self._under(
                 Settings(trees=list(policy.trees), primitives=terminals, rules=own)
             )
-            candidates = [compiled(Individual(policy.trees))]
+            domain.objective, candidates = self.objective, [compiled(Individual(policy.trees))]
             (found[f"built-in {name}"],) = Scorer(scorer.pool, domain).score(candidates, draws)
         return found
 
@@ -195,6 +199,8 @@ class FleetDomain(Domain):
             self.fit_to(
                 [draw for each in streams for draw in self.draws(each, 0, counts[each])], scorer
             )
+        elif settings.rules.model_dump().keys() & OF_THE_PROBLEM:
+            self.fit_to(self.draws("training", 0, self.whole_blocks(drawn)), scorer)
 
     def fit_to(self, days: Draws, scorer: Scorer) -> None:
         """Do not cut a heuristic for doing what insertion does on these days.

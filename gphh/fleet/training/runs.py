@@ -5,10 +5,10 @@ from pathlib import Path
 
 from gphh.evolve.checkpoint import Checkpoint
 from gphh.evolve.run import Run, finished_run
+from gphh.fleet.costs import terms_for
 from gphh.fleet.heuristic import BID
 from gphh.fleet.own_terminals import OwnTerminal
 from gphh.fleet.policy import policy_from
-from gphh.fleet.result import TERMS
 from gphh.fleet.rules import with_numbers
 from gphh.fleet.training.days import caveat
 from gphh.fleet.training.settings import Settings
@@ -25,10 +25,16 @@ def fleet_run(
         champion,
         rules=with_numbers(settings.rules, ending.rules),
         terminals=terminals if set(own) & set(nodes(champion.heuristic)) else (),
+        is_trained=True,
     )
-    run = finished_run(path, checkpoint, settings, champion, TERMS)
+    run = finished_run(path, checkpoint, settings, champion, terms_for(settings.rules.objective))
     if checkpoint.grown and ending.constants:
         constants = policy_from(ending.constants, "constants", own, f"{path}: constants")
         rules = with_numbers(settings.rules, checkpoint.grown.constants.numbers)
-        run = replace(run, constants=replace(constants, rules=rules, terminals=champion.terminals))
+        run = replace(
+            run,
+            constants=replace(
+                constants, rules=rules, terminals=champion.terminals, is_trained=True
+            ),
+        )
     return replace(run, caveat=f"{run.caveat} {caveat(settings.days)}".strip())

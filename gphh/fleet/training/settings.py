@@ -15,6 +15,7 @@ from dataset_gen.synthetic.varied import split_varied
 from gphh._support.validation import Model, merged
 from gphh.evolve import settings as engine
 from gphh.fleet.heuristic import BID
+from gphh.fleet.objective import Objective, load_objective
 from gphh.fleet.rules import Rules
 from gphh.fleet.terminals import FURTHER_TREES
 
@@ -62,6 +63,17 @@ class Settings(engine.SearchSettings):
     days: Days = Days()
     rules: Rules = Rules()
 
+    @model_validator(mode="before")
+    @classmethod
+    def _objective_goes_with_the_rules(cls, data: Any) -> Any:
+        if not isinstance(data, dict) or "objective" not in data:
+            return data
+        rules = data.get("rules", {})
+        others = {key: value for key, value in data.items() if key != "objective"}
+        if isinstance(rules, dict | Rules):
+            others["rules"] = dict(rules) | {"objective": load_objective(data["objective"])}
+        return others
+
     @field_validator("classes")
     @classmethod
     def _classes_exist(cls, text: str) -> str:
@@ -75,6 +87,11 @@ class Settings(engine.SearchSettings):
         if BID not in names or not set(names) <= set(known):
             raise ValueError(f"list {BID}, and any of {', '.join(FURTHER_TREES)}")
         return [name for name in known if name in names]
+
+    @property
+    def objective(self) -> Objective:
+        """What the run keeps low. The key `objective` takes what `load_objective` does."""
+        return self.rules.objective
 
     @property
     def scenario_classes(self) -> tuple[ScenarioClass, ...]:

@@ -12,16 +12,16 @@ from gphh.evolve.domain import Simulated
 from gphh.evolve.individual import Candidate, split
 from gphh.evolve.scores import CUT, part_field, score_type
 from gphh.fleet.conditions import Conditions
+from gphh.fleet.costs import is_complete, terms_for, unit_of
 from gphh.fleet.heuristic import BID, Heuristic
+from gphh.fleet.objective import Objective
 from gphh.fleet.own_terminals import OwnTerminal
 from gphh.fleet.programs import programs_for
-from gphh.fleet.result import TERMS
 from gphh.fleet.rules import Rules, with_numbers
 from gphh.fleet.training.cuts import Cuts
 from gphh.fleet.training.draws import Source
 from gphh.trees.compiler import Library, Program, link
 
-SCORE = score_type(TERMS.parts, "behaviour", "longest_route", "work")
 _WORK_AROUND = 10_000  # What Python's part of a simulation takes, in the kernel's unit.
 
 
@@ -35,12 +35,13 @@ class _Range(NamedTuple):
 
 
 class FleetSimulator(NamedTuple):
-    """A `Simulator`, whose costs are minutes per order."""
+    """A `Simulator`, whose costs are per order."""
 
     library: Library  # The bids.
     ranges: list[_Range]
     cuts: Cuts
     terminals: tuple[OwnTerminal, ...]
+    objective: Objective  # That of the costs, which the rules need not follow.
     genomes: list[str]  # Only with own terminals, whose faults name the tree.
 
     def __call__(self, source: Source, start: int, stop: int) -> Simulated:
@@ -63,16 +64,18 @@ class FleetSimulator(NamedTuple):
         for failed in np.flatnonzero(outcomes["failed_hook"]):
             tree = Heuristic(tuple(split(self.genomes[start + failed])[0][0].split()))
             bridge.require_sound_hooks(outcomes[failed], self.terminals, tree, scenario.name)
-        scores = np.zeros(len(outcomes), SCORE)
-        for part in TERMS.parts:
-            scores[part_field(part)] = outcomes[part] / (MINUTE * len(world.orders))
+        parts, orders = terms_for(self.objective).parts, len(world.orders)
+        scores = np.zeros(len(outcomes), score_type(parts, "behaviour", "longest_route", "work"))
+        for part, (measure, weight) in zip(parts, self.objective.weights.items(), strict=True):
+            scores[part_field(part)] = weight * outcomes[measure] / (unit_of(measure) * orders)
             scores["cost"] += scores[part_field(part)]
         # A single other award changes a day's travel time.
-        scores["behaviour"] = scores[part_field("travel_time")]
+        scores["behaviour"] = outcomes["travel_time"] / (MINUTE * orders)
         scores["longest_route"] = outcomes["longest_route"]
         scores["work"] = outcomes["work"] + _WORK_AROUND
         lasted = outcomes["end_time"] / world.setup["time_limit"]
-        scores["score"] = np.where(outcomes["finished"], scores["cost"], CUT * (2 - lasted))
+        is_done = is_complete(outcomes, self.objective)
+        scores["score"] = np.where(is_done, scores["cost"], CUT * (2 - lasted))
         return Simulated(scores, seconds)
 
 
@@ -82,6 +85,7 @@ def fleet_simulator(
     cuts: Cuts,
     terminals: tuple[OwnTerminal, ...],
     trees: Sequence[str] = (BID,),
+    objective: Objective | None = None,
 ) -> FleetSimulator:
     """`trees` names a candidate's programs. Its numbers take the place of the rules so named."""
     ranges, bids = list[_Range](), list[Program]()
@@ -96,4 +100,6 @@ def fleet_simulator(
             bids.append(bid)
             ranges.append(_Range(own, further, first, len(bids)))
     genomes = [each.genome for each in candidates] if terminals else []
-    return FleetSimulator(link(bids), ranges, cuts, terminals, genomes)
+    return FleetSimulator(
+        link(bids), ranges, cuts, terminals, objective or rules.objective, genomes
+    )

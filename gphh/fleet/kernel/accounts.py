@@ -1,0 +1,81 @@
+"""Book the measures of a day, from which any objective's cost follows."""
+
+import numpy as np
+
+from gphh.fleet.kernel.jit import Array, Record, inlined, step
+from gphh.fleet.kernel.world import NOBODY, World
+
+
+@inlined
+def open_accounts(world: World) -> None:
+    progress = world.progress
+    progress.travel_time = progress.tardiness = progress.on_board = progress.service_time = 0.0
+    progress.delivered = progress.served_stops = progress.late_stops = progress.reassignments = 0
+    for order in world.orders:
+        order.owner, order.dormant, order.declined, order.to_door = NOBODY, False, False, np.inf
+
+
+@inlined
+def book_service(world: World, vehicle: Record, visit: Record, is_joined: bool) -> None:
+    progress, order, lasted = world.progress, world.orders[visit.stop // 2], visit.end - visit.start
+    handover = visit.start + world.setup.handover * lasted
+    late = max(handover - visit.close, 0.0)
+    progress.tardiness += late
+    progress.served_stops += 1
+    progress.late_stops += late > 0
+    progress.service_time += 0.0 if is_joined else lasted
+    vehicle.is_used, vehicle.fee = True, 0.0
+    if visit.stop % 2:
+        progress.delivered += 1
+        progress.on_board += visit.start - order.loaded_at
+        order.to_door = handover - order.announce
+    else:
+        order.loaded_at = visit.end
+
+
+@inlined
+def change_owner(world: World, order: int, owner: int) -> None:
+    state = world.orders[order]
+    world.progress.reassignments += state.owner not in (NOBODY, owner) and owner != NOBODY
+    state.owner, state.declined = owner, owner == NOBODY
+
+
+@step
+def close_accounts(world: World, outcome: Record) -> None:
+    """After every vehicle's last leg has been booked."""
+    progress = world.progress
+    outcome.travel_time, outcome.tardiness = progress.travel_time, progress.tardiness
+    outcome.late_stops, outcome.on_board = progress.late_stops, progress.on_board
+    outcome.delivered, outcome.reassignments = progress.delivered, progress.reassignments
+    outcome.service_time, outcome.served_stops = progress.service_time, progress.served_stops
+    kilometres = shift_time = to_door = 0.0
+    used = unserved = 0
+    for vehicle in world.vehicles[:-1]:
+        kilometres += vehicle.covered / vehicle.pace
+        shift_time += vehicle.day - world.stops[vehicle.base].open
+        used += vehicle.is_used
+    for order in world.orders:
+        to_door += order.to_door if order.to_door < np.inf else 0.0
+        unserved += order.declined
+    outcome.kilometres, outcome.shift_time, outcome.vehicles_used = kilometres, shift_time, used
+    outcome.order_to_door, outcome.unserved = to_door, unserved
+    if world.setup.finds_percentile and progress.delivered:
+        outcome.door_p90 = _nth_shortest(world.orders, (9 * progress.delivered + 9) // 10)
+
+
+@step
+def _nth_shortest(orders: Array, rank: int) -> float:
+    """Of the times to the door, counted from 1. It halves their range, and so needs no room."""
+    low, high = np.inf, -np.inf
+    for order in orders:
+        low = min(low, order.to_door)
+        high = max(high, order.to_door if order.to_door < np.inf else -np.inf)
+    while low < high:
+        middle, count, below, above = (low + high) / 2, 0, low, high
+        for order in orders:
+            is_below = order.to_door <= middle
+            count += is_below
+            below = max(below, order.to_door if is_below else low)
+            above = min(above, high if is_below else order.to_door)
+        low, high = (low, below) if count >= rank else (above, high)
+    return low
