@@ -19,7 +19,8 @@ def score_type(parts: Iterable[str] = (), *others: str) -> np.dtype[Any]:
     """The `score` ranks, and the `cost` is reported. Of a cut simulation, it is what was spent.
 
     If among the `others` is `behaviour`, equal values there show that all decisions were alike.
-    `work` counts what a simulation took, in any unit that goes with its time.
+    `work` counts what a simulation took, in any unit that goes with its time. `floor` is a part
+    of the cost that no decision can avoid.
     """
     return np.dtype([(name, "f8") for name in ("score", "cost", *map(part_field, parts), *others)])
 
@@ -36,6 +37,10 @@ def costs(scores: Scores) -> Floats:
 def work_in(scores: Scores) -> Floats:
     """Where the problem does not count it, each simulation is one."""
     return scores["work"] if "work" in (scores.dtype.names or ()) else np.ones(scores.shape)
+
+
+def floor_in(scores: Scores) -> Floats:
+    return scores["floor"] if "floor" in (scores.dtype.names or ()) else np.zeros(scores.shape)
 
 
 def work_of(scores: Scores) -> float:

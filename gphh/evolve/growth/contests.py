@@ -10,7 +10,7 @@ from gphh.evolve.growth.strategy import THRIFT
 from gphh.evolve.growth.sums import Sums
 from gphh.evolve.growth.terms import NODE_PRICE
 from gphh.evolve.individual import Individual, compiled
-from gphh.evolve.scores import Scores, costs, work_of
+from gphh.evolve.scores import Scores, costs, floor_in, work_of
 from gphh.evolve.scoring import Scorer
 
 _MOST_CREDIT = 10  # Nodes. Losing more than these makes up for no further cost.
@@ -57,7 +57,7 @@ def gain_of(scores: Scores) -> tuple[float, float]:
 
     Each instance counts alike, whatever its cost. A simulation that was cut loses it outright.
     """
-    before, after = costs(scores)
+    before, after = costs(scores) - floor_in(scores)
     with np.errstate(all="ignore"):
         gains = np.nan_to_num((before - after) / np.minimum(abs(before), abs(after))).clip(-1, 1)
     return float(gains.mean()), float(gains.std() / math.sqrt(len(gains)))

@@ -16,7 +16,7 @@ from gphh.evolve.growth.effects import Situations
 from gphh.evolve.growth.sums import Sums, Template, Term, Terms
 from gphh.evolve.individual import Candidate, Individual
 from gphh.evolve.sampling import Indices
-from gphh.evolve.scores import CUT, Floats, Scores, work_in, work_of
+from gphh.evolve.scores import CUT, Floats, Scores, floor_in, work_in, work_of
 from gphh.evolve.scoring import Scorer
 
 NUMBERS = "(numbers)"  # Among the curvatures.
@@ -200,9 +200,9 @@ def _axes(effects: Floats) -> Floats:
 
 
 def _relative(scores: Scores) -> Floats:
-    """Those of one instance, as shares of its usual cost."""
-    values = scores["score"]
-    if not (finished := values[values < CUT]).size:
+    """Those of one instance, as shares of its usual cost above the floor."""
+    values = scores["score"] - floor_in(scores)
+    if not (finished := values[scores["score"] < CUT]).size:
         return np.zeros(values.shape)
     usual = np.median(finished)
     size = max(abs(usual), np.abs(finished).mean()) or 1.0

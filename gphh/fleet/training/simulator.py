@@ -3,7 +3,7 @@
 import time
 from collections.abc import Sequence
 from itertools import groupby
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -22,6 +22,10 @@ from gphh.fleet.training.cuts import Cuts
 from gphh.fleet.training.draws import Source
 from gphh.trees.compiler import Library, Program, link
 
+if TYPE_CHECKING:
+    from gphh.fleet.kernel.world import World
+
+_BESIDE_COSTS = ("behaviour", "longest_route", "work", "floor")
 _WORK_AROUND = 10_000  # What Python's part of a simulation takes, in the kernel's unit.
 
 
@@ -65,7 +69,7 @@ class FleetSimulator(NamedTuple):
             tree = Heuristic(tuple(split(self.genomes[start + failed])[0][0].split()))
             bridge.require_sound_hooks(outcomes[failed], self.terminals, tree, scenario.name)
         parts, orders = terms_for(self.objective).parts, len(world.orders)
-        scores = np.zeros(len(outcomes), score_type(parts, "behaviour", "longest_route", "work"))
+        scores = np.zeros(len(outcomes), score_type(parts, *_BESIDE_COSTS))
         for part, (measure, weight) in zip(parts, self.objective.weights.items(), strict=True):
             scores[part_field(part)] = weight * outcomes[measure] / (unit_of(measure) * orders)
             scores["cost"] += scores[part_field(part)]
@@ -73,10 +77,26 @@ class FleetSimulator(NamedTuple):
         scores["behaviour"] = outcomes["travel_time"] / (MINUTE * orders)
         scores["longest_route"] = outcomes["longest_route"]
         scores["work"] = outcomes["work"] + _WORK_AROUND
+        scores["floor"] = _floor(world, self.objective)
         lasted = outcomes["end_time"] / world.setup["time_limit"]
         is_done = is_complete(outcomes, self.objective)
         scores["score"] = np.where(is_done, scores["cost"], CUT * (2 - lasted))
         return Simulated(scores, seconds)
+
+
+def _floor(world: "World", objective: Objective) -> float:
+    """Nine tenths of what it costs an order to wait for its pickup and be driven straight on."""
+    if not (objective.order_to_door or objective.on_board):
+        return 0.0
+    pickups, deliveries = (world.stops[side : 2 * len(world.orders) : 2] for side in range(2))
+    if len(world.matrix):
+        drives = world.matrix[pickups["place"], deliveries["place"]] / world.setup["pace"]
+    else:
+        drives = np.hypot(pickups["x"] - deliveries["x"], pickups["y"] - deliveries["y"])
+    drives = drives * world.vehicles["pace"][:-1].min()
+    loaded = (pickups["open"] - world.orders["announce"]).clip(0) + pickups["service"]
+    costs = objective.on_board * drives + objective.order_to_door * (loaded + drives)
+    return 0.9 * float(np.minimum(costs / MINUTE, objective.unserved or np.inf).mean())
 
 
 def fleet_simulator(

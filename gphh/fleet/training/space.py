@@ -4,12 +4,15 @@ from gphh.evolve.individual import Individual
 from gphh.evolve.signature import Signature
 from gphh.evolve.space import SearchSpace, search_space
 from gphh.fleet.heuristic import BID, BUILT_IN
+from gphh.fleet.objective import PAPER
 from gphh.fleet.policy import policy_from
 from gphh.fleet.programs import NEUTRAL
 from gphh.fleet.terminals import FURTHER_TREES, TERMINAL_SETS
-from gphh.fleet.training.settings import Settings
+from gphh.fleet.training.settings import PRESETS, Settings
 
 _OF_FURTHER_TREES = {"all", "outlook", *TERMINAL_SETS["outlook"]}.difference(BUILT_IN)
+# The parts of an insertion's cost, and what tells how to weigh them.
+_FOR_OTHER_OBJECTIVES = ["insertiontraveltime", "insertiontardiness", "timeleft", "meanlength"]
 
 
 def fleet_space(settings: Settings, own: list[str], source: object) -> SearchSpace:
@@ -17,6 +20,8 @@ def fleet_space(settings: Settings, own: list[str], source: object) -> SearchSpa
     listed = settings.primitives.terminals
     added = own * set(own).isdisjoint(listed)
     added += ["outlook"] * (len(settings.trees) > 1 and _OF_FURTHER_TREES.isdisjoint(listed))
+    if settings.objective != PAPER and listed == PRESETS["auto"]["primitives"]["terminals"]:
+        added += _FOR_OTHER_OBJECTIVES
     primitives = settings.primitives.model_copy(update={"terminals": listed + added})
     initial = [
         _with_these_trees(text, settings.trees, own, f"{source}: initial heuristic {number}")
