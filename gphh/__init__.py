@@ -37,7 +37,7 @@ if TYPE_CHECKING:
     from gphh.fleet.adapt.settings import AdaptSettings
     from gphh.fleet.adapt.store import Contest
     from gphh.fleet.champion_file import save_policy
-    from gphh.fleet.checker import check_trace
+    from gphh.fleet.checker.audit import check_trace
     from gphh.fleet.cluster_check import WorkerCheck, check_cluster
     from gphh.fleet.conditions import Conditions, RealTime
     from gphh.fleet.given_routes import RouteCost, cost_routes
@@ -54,6 +54,7 @@ if TYPE_CHECKING:
     from gphh.fleet.scenarios.importing import Imported, ImportOptions, import_file
     from gphh.fleet.scenarios.inspection import Inspection, inspect_scenario
     from gphh.fleet.simulation import simulate, trace
+    from gphh.fleet.solutions import write_solutions
     from gphh.fleet.training.settings import Settings
     from gphh.trees.compiled import CompiledTree, tree_value, tree_values
     from gphh.trees.expression import Tree
@@ -90,7 +91,7 @@ _MODULES = {
     "fleet.adapt.settings": ("AdaptSettings",),
     "fleet.adapt.store": ("Contest",),
     "fleet.champion_file": ("save_policy",),
-    "fleet.checker": ("check_trace",),
+    "fleet.checker.audit": ("check_trace",),
     "fleet.cluster_check": ("WorkerCheck", "check_cluster"),
     "fleet.conditions": ("Conditions", "RealTime"),
     "fleet.given_routes": ("RouteCost", "cost_routes"),
@@ -107,6 +108,7 @@ _MODULES = {
     "fleet.scenarios.importing": ("ImportOptions", "Imported", "import_file"),
     "fleet.scenarios.inspection": ("Inspection", "inspect_scenario"),
     "fleet.simulation": ("simulate", "trace"),
+    "fleet.solutions": ("write_solutions",),
     "fleet.training.settings": ("Settings",),
     "trees.compiled": ("CompiledTree", "tree_value", "tree_values"),
     "trees.expression": ("Tree",),
@@ -186,6 +188,7 @@ __all__ = [
     "tree_values",
     "write_certificates",
     "write_replay",
+    "write_solutions",
 ]
 
 if not TYPE_CHECKING:

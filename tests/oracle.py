@@ -229,6 +229,16 @@ class Oracle:
         bits = (bits ^ bits >> 27) * 0x94D049BB133111EB % 2**64
         return (bits ^ bits >> 31) % choices
 
+    def is_able(self, vehicle, order):
+        return True
+
+    def declines(self, order, bids):
+        return False
+
+    def is_on_offer(self, order):
+        """Whether an order that nobody has taken is offered again."""
+        return False
+
     def auction(self, order, owner=None):
         self.auctions, self.reauctions = self.auctions + 1, self.reauctions + (owner is not None)
         self.last_auction[order] = self.now
@@ -236,8 +246,11 @@ class Oracle:
         able = [each for each in self.vehicles if load <= each.kind.capacity]
         cut_off = min(self.now, max(each.kind.shift[1] for each in able))
         bidders = [each for each in able if each.kind.shift[1] >= cut_off or each is owner]
+        bidders = [each for each in bidders if each is owner or self.is_able(each, order)]
         bids = [self.bid(vehicle, order) for vehicle in bidders]
         self.bids += bids
+        if owner is None and self.declines(order, bids):
+            return
         lowest = min(map(rank, bids))
         tied = [each for each, bid in zip(bidders, bids, strict=True) if rank(bid) == lowest]
         if any(each is owner for each in tied):
@@ -280,8 +293,9 @@ class Oracle:
 
     def sweep(self):
         for order in range(self.known):
-            for vehicle in [each for each in self.vehicles if order in self.waiting(each)]:
-                self.auction(order, vehicle)
+            owners = [each for each in self.vehicles if order in self.waiting(each)]
+            if owners or self.is_on_offer(order):
+                self.auction(order, *owners)
 
     def announce(self):
         self.known += 1
@@ -297,7 +311,10 @@ class Oracle:
         while True:
             vehicle = min(self.vehicles, key=lambda each: each.reconsider_at)
             announce_at = [*self.announced, math.inf][self.known]
-            if announce_at == math.inf and not any(map(self.waiting, self.vehicles)):
+            waits = any(map(self.waiting, self.vehicles))
+            if announce_at == math.inf and not (
+                waits or any(map(self.is_on_offer, range(self.known)))
+            ):
                 sweep_at = math.inf
             self.advance(self.next_event(min(vehicle.reconsider_at, announce_at, sweep_at)))
             if self.now == math.inf:

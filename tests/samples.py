@@ -101,6 +101,26 @@ def mixed_day(seed, *, matrix):
     return replace(plain, orders=orders, vehicles=0, fleet=fleet, travel_times=roads)
 
 
+def shop_day(seed, *, matrix=False):
+    """A mixed day in whole minutes, whose orders come from four shops."""
+    rng, mixed = random.Random(seed), mixed_day(seed, matrix=matrix)
+    shops = [each.pickup[:2] for each in mixed.orders[:4]]
+
+    def stop(old, place):
+        opens, closes = (moment // MINUTE * MINUTE for moment in old[2:4])
+        return Stop(*place, opens, closes, rng.choice((0, 2, 4, 4, 6)) * MINUTE)
+
+    orders = [
+        each._replace(
+            announce=each.announce // MINUTE * MINUTE,
+            pickup=stop(each.pickup, rng.choice(shops)),
+            delivery=stop(each.delivery, each.delivery[:2]),
+        )
+        for each in mixed.orders
+    ]
+    return replace(mixed, orders=tuple(orders))
+
+
 def same(a, b):
     """Equal to the bit, but that all NaNs are alike."""
     return repr(float(a)) == repr(float(b))

@@ -198,7 +198,8 @@ class TreeOracle(Oracle):
         rivals = sum(
             self.nearness(each.goal or each.place, place)
             for each in self.vehicles
-            if each is not vehicle and not each.route and self.now < each.kind.shift[1]
+            if each is not vehicle and not each.route
+            if each.kind.shift[0] - fmean(self.jobs) < self.now < each.kind.shift[1]
         )
         terminals = {
             "drive": self.usual_drive(vehicle.place, place) / trip,

@@ -1,10 +1,11 @@
 """What every comparison does around its simulations: keep a folder, and report."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
+from types import MappingProxyType
 from typing import Any, TypeVar
 
 import pandas as pd
@@ -12,7 +13,7 @@ import pandas as pd
 from gphh._support.errors import InputError
 from gphh._support.locking import is_vacant, locked
 from gphh.analysis.journal import Journal, Result
-from gphh.analysis.report import write_report
+from gphh.analysis.report import Sheet, write_report
 from gphh.analysis.statistics import pairwise_tests, summary
 from gphh.analysis.terms import CostTerms
 
@@ -27,7 +28,7 @@ class Report:
 
     Attributes:
         results: A row for each policy and scenario, as in `results.csv`.
-        summary: A row for each class and group of policies; for the fleet, in minutes per order.
+        summary: A row for each class and group of policies; for the fleet, per order.
         tests: A row for each class and pair of groups, as in `tests.csv`.
         page: The HTML report.
     """
@@ -57,8 +58,11 @@ def reported(
     terms: CostTerms,
     notes: dict[str, str],
     bid_times: pd.DataFrame | None = None,
+    own_sheets: Mapping[str, Sheet] = MappingProxyType({}),
 ) -> Report:
-    page = write_report(results, folder, terms, bid_times=bid_times, notes=notes)
+    page = write_report(
+        results, folder, terms, bid_times=bid_times, notes=notes, own_sheets=own_sheets
+    )
     means = summary(results, terms.parts)
     return Report(results=results, summary=means, tests=pairwise_tests(results), page=page)
 

@@ -23,7 +23,7 @@ from gphh.analysis.terms import CostTerms
 _CSS_PIXELS_PER_INCH = 100
 
 
-class _Sheet(NamedTuple):
+class Sheet(NamedTuple):
     """The content of one CSV file, and the tables that show it."""
 
     data: pd.DataFrame
@@ -37,6 +37,7 @@ def write_report(
     *,
     bid_times: pd.DataFrame | None = None,
     notes: Mapping[str, str] = MappingProxyType({}),
+    own_sheets: Mapping[str, Sheet] = MappingProxyType({}),
 ) -> Path:
     """Write the report into the folder `out`, and return the path of its page.
 
@@ -46,6 +47,7 @@ def write_report(
         terms: How the problem's costs are called.
         bid_times: A row for each group and route length, if bids were timed.
         notes: Headed lines about how the comparison was run.
+        own_sheets: The problem's own tables, by the name of their files.
     """
     out.mkdir(parents=True, exist_ok=True)
     # First, so that hours of simulation survive whatever goes wrong in presenting them.
@@ -58,7 +60,7 @@ def write_report(
     )
     groups = list(results["group"].unique())
     sheets = _sheets(means, pairwise_tests(results), groups, short_labels(classes), terms)
-    figures = {}
+    sheets, figures = sheets | dict(own_sheets), {}
     if sheets["overview"].data["spent"].abs().lt(math.inf).all():
         figures["cost-parts"] = report_plots.plot_cost_parts(sheets["overview"].data, terms)
     if len(classes) > 1:
@@ -66,7 +68,7 @@ def write_report(
     if bid_times is not None and not bid_times.empty:
         timed = [*groups, *bid_times["group"]]
         table = report_tables.bid_times_table(bid_times, short_labels(timed))
-        sheets["bid-times"] = _Sheet(bid_times, [table])
+        sheets["bid-times"] = Sheet(bid_times, [table])
         figures["bid-times"] = report_plots.plot_bid_times(bid_times, timed)
 
     for name, sheet in sheets.items():
@@ -87,6 +89,7 @@ def write_report(
         notes=notes,
         unfinished=int(means["unfinished"].sum()),
         tables={name: sheet.tables for name, sheet in sheets.items()},
+        own=list(own_sheets),
         images=images,
         compared=len(groups) > 1,
         several_classes=len(classes) > 1,
@@ -105,7 +108,7 @@ def _sheets(
     groups: list[str],
     classes: Mapping[str, str],
     terms: CostTerms,
-) -> dict[str, _Sheet]:
+) -> dict[str, Sheet]:
     labels = short_labels(groups)
     overview = standings.overview(means, groups, terms.parts)
     costs = means.pivot(index="class", columns="group", values="mean")
@@ -114,17 +117,15 @@ def _sheets(
         {"number": range(1, len(groups) + 1), "label": labels.values(), "group": groups}
     )
     sheets = {
-        "overview": _Sheet(
-            overview, [report_tables.overview_table(overview, means, labels, terms)]
-        ),
-        "costs": _Sheet(costs, [report_tables.costs_table(means, tests, labels, classes, terms)]),
-        "cost-parts": _Sheet(means, [report_tables.parts_table(means, labels, classes, terms)]),
-        "tests": _Sheet(tests, [report_tables.tests_table(tests, labels, classes, terms)]),
-        "names": _Sheet(names, [report_tables.names_table(names)]),
+        "overview": Sheet(overview, [report_tables.overview_table(overview, means, labels, terms)]),
+        "costs": Sheet(costs, [report_tables.costs_table(means, tests, labels, classes, terms)]),
+        "cost-parts": Sheet(means, [report_tables.parts_table(means, labels, classes, terms)]),
+        "tests": Sheet(tests, [report_tables.tests_table(tests, labels, classes, terms)]),
+        "names": Sheet(names, [report_tables.names_table(names)]),
     }
     if len(groups) > 1:
         wins = standings.wins(tests, groups)
-        sheets["wins"] = _Sheet(wins, report_tables.wins_tables(wins, labels))
+        sheets["wins"] = Sheet(wins, report_tables.wins_tables(wins, labels))
         sheets["best"] = _best(means, groups, labels, "Best of all algorithms")
     champions = overview.loc[overview["policies"] > 1, "group"].tolist()
     if 1 < len(champions) < len(groups):
@@ -132,9 +133,9 @@ def _sheets(
     return sheets
 
 
-def _best(means: pd.DataFrame, field: list[str], labels: Mapping[str, str], title: str) -> _Sheet:
+def _best(means: pd.DataFrame, field: list[str], labels: Mapping[str, str], title: str) -> Sheet:
     counts = standings.best_counts(means, field)
-    return _Sheet(counts, [report_tables.best_table(counts, labels, title)])
+    return Sheet(counts, [report_tables.best_table(counts, labels, title)])
 
 
 def _write_csv(path: Path, frame: pd.DataFrame) -> None:

@@ -21,6 +21,7 @@ _LATEX = str.maketrans(
         "|": r"\textbar{}",
         "…": r"\ldots{}",
         "†": r"\dag{}",
+        "×": r"$\times$",
         "±": r"$\pm$",
         "≥": r"$\geq$",
         "−": "$-$",

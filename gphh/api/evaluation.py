@@ -15,6 +15,8 @@ from gphh.evolve.contenders import Contender, IndividualLike, contender, contend
 from gphh.evolve.user_domain import UserDomain
 from gphh.fleet.conditions import DEFAULT, Conditions
 from gphh.fleet.evaluation import ScenarioLike, evaluate_all, load_scenarios
+from gphh.fleet.judging import judged_by
+from gphh.fleet.objective import ObjectiveLike
 from gphh.fleet.policy_files import PolicyLike, load_policies, load_policy
 from gphh.fleet.result import COLUMNS
 
@@ -35,6 +37,7 @@ def evaluate(
     scenarios: Scenarios,
     *,
     conditions: Conditions = DEFAULT,
+    objective: ObjectiveLike | None = None,
     compute: Compute | None = None,
     problem: ProblemLike = None,
     options: Mapping[str, Any] | None = None,
@@ -47,6 +50,8 @@ def evaluate(
         scenarios: For the fleet, scenarios, files or folders. For another problem, how many
             instances of its test stream.
         conditions: For another problem only the `seed` counts, and chooses the instances.
+        objective: What the fleet's costs are reckoned by, as `load_objective` takes it. By default
+            the one that the policies were trained for, or else `paper`.
         compute: Where work runs.
         problem: As for `train`.
         options: Arguments for the problem's class.
@@ -59,7 +64,7 @@ def evaluate(
     """
     import pandas as pd
 
-    factory = Factory(problem)
+    factory, conditions = Factory(problem), judged_by(conditions, objective)
     if not factory.is_fleet:
         from gphh.evolve import evaluation
 
@@ -76,6 +81,7 @@ def compare(
     out: str | os.PathLike[str],
     *,
     conditions: Conditions = DEFAULT,
+    objective: ObjectiveLike | None = None,
     compute: Compute | None = None,
     on_progress: Callable[[int, int], None] | None = None,
     problem: ProblemLike = None,
@@ -87,6 +93,7 @@ def compare(
     `on_progress` is told how many are done, and of how many. The rest is as for `evaluate`.
     """
     factory, listed = Factory(problem), _listed(policies)
+    conditions = judged_by(conditions, objective)
     if not listed:
         raise InputError("there are no policies; give at least one")
     if not factory.is_fleet:
@@ -151,7 +158,9 @@ def _domain(
     factory: Factory, count: object, conditions: Conditions, options: Mapping[str, Any] | None
 ) -> UserDomain:
     if conditions != Conditions(seed=conditions.seed):
-        raise InputError(f"real time and --no-cut are for the fleet, not for {factory.name}")
+        raise InputError(
+            f"an objective, real time and --no-cut are for the fleet, not for {factory.name}"
+        )
     table = {
         "seed": conditions.seed,
         "test_scenarios": whole(count, f"the instances of {factory.name}", 2, 100_000),

@@ -84,7 +84,7 @@ class Factory:
         )
 
     def stored_settings(self, table: dict[str, Any], source: object) -> SearchSettings:
-        for key in () if self.is_fleet else sorted(_ONLY_FLEET.intersection(table)):
+        for key in () if self.is_fleet else sorted({*_ONLY_FLEET, "objective"} & set(table)):
             raise InputError(f"{source}: {key!r} is a setting of the fleet, not of {self.name}")
         return validate(fleet.Settings if self.is_fleet else SearchSettings, table, source)
 

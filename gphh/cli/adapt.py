@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from gphh.cli.options import with_compute
+from gphh.cli.options import ObjectiveName, with_compute
 from gphh.cli.terminal import plain
 
 if TYPE_CHECKING:
@@ -32,6 +32,7 @@ def adapt(
     start: Annotated[
         str | None, Option(metavar="POLICY", help="The first champion, if the file is not there.")
     ] = None,
+    objective: ObjectiveName = None,
     follow: Annotated[bool, Option("--follow", help="Wait for new files until stopped.")] = False,
     fleet: Annotated[
         Path | None,
@@ -70,7 +71,13 @@ def adapt(
     settings = validate(AdaptSettings, stored | changes, source)
     days = _days(scenarios, follow, fleet)
     result = adapt_champion(
-        champion, days, settings, start=start, compute=compute, on_contest=_print_contest
+        champion,
+        days,
+        settings,
+        start=start,
+        objective=objective,
+        compute=compute,
+        on_contest=_print_contest,
     )
     replaced = sum(contest.replaced for contest in result.contests)
     print(f"Days: {result.days}. Challenges: {len(result.contests)}. Replacements: {replaced}.")

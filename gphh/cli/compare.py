@@ -67,4 +67,6 @@ def compare(
         print_table(
             columns, [(*row[:5], f"{row[5]:.2g}", f"{row[6]:.2g}") for row in tests], text=3
         )
+    if factory.is_fleet:
+        print(f"Objective: {report.results['objective'].iloc[0]}")
     print(f"Report: {plain(str(report.page))}")

@@ -63,6 +63,8 @@ def print_experiment(finished: Experiment) -> None:
     terms = terms_of(next(iter(finished.runs.values()))[0])
     cost = "cost per order" if terms.baseline == "insertion" else "cost"
     print_table(("set-up", "seed", "nodes", cost, terms.baseline or "baseline"), rows)
+    if (finished.path / "front.png").exists():
+        print(f"The trade-off: {plain(str(finished.path / 'front.png'))}")
     print(f"Saved in {plain(str(finished.path))}")
 
 

@@ -55,14 +55,11 @@ class PolicyReader:
     options: dict[str, Any]
 
     def __call__(self, names: list[str]) -> list[Policy]:
-        from gphh._support.validation import validate
         from gphh.fleet.policy_files import load_policies
-        from gphh.fleet.rules import Rules
+        from gphh.fleet.rules import changed
 
         return [
-            replace(
-                each, rules=validate(Rules, each.rules.model_dump() | self.rule_changes, "--rule")
-            )
+            replace(each, rules=changed(each.rules, self.rule_changes, "--rule"))
             for each in load_policies(names, self.factory.terminals(self.options))
         ]
 

@@ -214,6 +214,11 @@ class Domain(ABC):
         """In place of `prepare`, for a run that has begun."""
         self.prepare()
 
+    def sum_up(  # noqa: B027
+        self, folder: Path, runs: Mapping[str, Sequence[Run]], scorer: Scorer
+    ) -> None:
+        """Add the problem's own files to a finished experiment, of whose runs this is the first."""
+
     def fit(self, scorer: Scorer) -> None:  # noqa: B027
         """Run what trials it takes to suit the cutoffs to the instances."""
 

@@ -114,10 +114,12 @@ def _finish(
     with open_workers(compute, warm_up=next(iter(domains.values())).warm_up) as pool:
         checkpoints = _train_together(domains, begun, folder, pool, on_progress)
         references = _references(plan, domains, checkpoints, folder, pool)
-    runs: dict[str, list[Run]] = {name: [] for name in plan.setups}
-    for key, checkpoint in checkpoints.items():
-        directory = RunDirectory(run_path(folder, *key))
-        runs[key[0]].append(training.publish(directory, checkpoint, domains[key]))
+        runs: dict[str, list[Run]] = {name: [] for name in plan.setups}
+        for key, checkpoint in checkpoints.items():
+            directory = RunDirectory(run_path(folder, *key))
+            runs[key[0]].append(training.publish(directory, checkpoint, domains[key]))
+        first = next(iter(domains.values()))
+        first.sum_up(folder, runs, Scorer(pool, first))
     _write_summary(folder, runs, references)
     return Experiment(path=folder, runs=runs)
 

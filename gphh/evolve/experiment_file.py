@@ -41,9 +41,52 @@ class _Common(Model):
         return setups
 
 
+class _Sweep(Model):
+    key: str = Field(pattern=r"^[a-z_]{1,30}(\.[a-z_]{1,30}){0,3}$")
+    values: list[int | float] = Field(min_length=1, max_length=100)
+
+    @field_validator("values")
+    @classmethod
+    def _values_differ(cls, values: list[float]) -> list[float]:
+        if len({f"{value:g}" for value in values}) < len(values):
+            raise ValueError("must differ within their first six digits")
+        return values
+
+    def over(self, settings: dict[str, Any], source: str) -> dict[str, dict[str, Any]]:
+        """The settings with each value, by a name such as `tardiness-0_5`."""
+        *tables, last = self.key.split(".")
+        inner: Any = settings
+        for table in tables:
+            if not isinstance(inner := inner.get(table, {}), dict):
+                raise InputError(
+                    f"{source}: the sweep changes {self.key}, so {table} must be a table"
+                )
+        found = {}
+        for value in self.values:
+            change: dict[str, Any] = {last: value}
+            for table in reversed(tables):
+                change = {table: change}
+            found[f"{last}-{value:g}".replace(".", "_").replace("+", "")] = merged(settings, change)
+        return found
+
+
 class _Written(_Common):
     settings: dict[str, Any] = Field(default={})
-    setups: dict[str, dict[str, Any]] = Field(min_length=1)
+    setups: dict[str, dict[str, Any]] = Field(default={}, min_length=1)
+    sweep: _Sweep | None = None
+
+    def tables(self, path: Path) -> dict[str, dict[str, Any]]:
+        """Each set-up's settings. A sweep makes several of each."""
+        if not self.setups and self.sweep is None:
+            raise InputError(f"{path}: the key 'setups' is missing; give set-ups, or a sweep")
+        tables = {name: merged(self.settings, own) for name, own in self.setups.items()}
+        if self.sweep is None:
+            return tables
+        return {
+            f"{name}-{step}".lstrip("-"): table
+            for name, own in (tables or {"": self.settings}).items()
+            for step, table in self.sweep.over(own, str(path)).items()
+        }
 
 
 class Plan(_Common):
@@ -76,8 +119,8 @@ class Plan(_Common):
 
 def read_experiment(path: Path, factory: DomainFactory) -> Plan:
     written, domains = validate(_Written, read_toml(path), path), {}
-    for name, changes in written.setups.items():
-        data, source = merged(written.settings, changes), f"{path}: set-up {name}"
+    for name, data in written.tables(path).items():
+        source = f"{path}: set-up {name}"
         if "seed" in data:
             raise InputError(f"{source}: 'seed' would be ignored; list the seeds under 'seeds'")
         domains[name] = factory.domain(factory.settings(data, source), source)
@@ -85,12 +128,9 @@ def read_experiment(path: Path, factory: DomainFactory) -> Plan:
     with faults_of(f"{path}: references"):
         if list(map(first.named, written.references)) and first.baseline is None:
             raise InputError("they are drawn relative to the baseline, and the problem has none")
-    return Plan(
-        seeds=written.seeds,
-        references=written.references,
-        problem=first.description,
-        setups={name: each.settings.model_dump(by_alias=True) for name, each in domains.items()},
-    )
+    setups = {name: each.settings.model_dump(by_alias=True) for name, each in domains.items()}
+    plan = {"seeds": written.seeds, "references": written.references, "setups": setups}
+    return validate(Plan, plan | {"problem": first.description}, path)
 
 
 def plan_text(plan: Plan) -> str:

@@ -13,12 +13,19 @@ from dataset_gen.formats import json_format
 from gphh._support.fingerprint import fingerprint
 from gphh.analysis.comparison import Report, report_folder, reported, with_distinct_names
 from gphh.analysis.journal import Journal, key
+from gphh.analysis.names import short_labels
+from gphh.analysis.report import Sheet
+from gphh.analysis.table import Cell, Table
 from gphh.compute import Compute
 from gphh.fleet.conditions import Conditions
+from gphh.fleet.costs import terms_for
 from gphh.fleet.evaluation import Job, ScenarioLike, load_scenarios, run_jobs
+from gphh.fleet.judging import on_equal_terms
+from gphh.fleet.objective import PAPER
 from gphh.fleet.overload import warn_of_budgets, warn_of_overload
 from gphh.fleet.policy import Policy
-from gphh.fleet.result import COLUMNS, TERMS, BidTimes, Result
+from gphh.fleet.result import COLUMNS, BidTimes, Result
+from gphh.fleet.service import CAPTION, HEADINGS, Service, service_of
 
 _LOG = logging.getLogger("gphh")
 
@@ -31,7 +38,8 @@ def compare(
     compute: Compute | None,
     on_progress: Callable[[int, int], None] | None,
 ) -> Report:
-    contenders = with_distinct_names(policies, "policy")
+    contenders, conditions = on_equal_terms(with_distinct_names(policies, "policy"), conditions)
+    objective = conditions.objective or PAPER
     days = with_distinct_names(load_scenarios(scenarios), "scenario")
     warn_of_overload(days)
     with report_folder(folder, Result) as journal:
@@ -48,7 +56,15 @@ def compare(
             for row, day in enumerate(days)
         ]
         results = pd.DataFrame(rows, columns=[*COLUMNS, "class", "group"])
-        return reported(results, folder, TERMS, _notes(contenders, conditions), _bid_times(rows))
+        terms, groups = terms_for(objective), dict[str, list[Result]]()
+        for part, (measure, weight) in zip(terms.parts, objective.weights.items(), strict=True):
+            results[part] = weight * results[measure]
+        for column, policy in enumerate(contenders):
+            own = groups.setdefault(policy.group or policy.name, [])
+            own += (journal.results[row[column]] for row in keys)
+        return reported(
+            results, folder, terms, _notes(conditions), _bid_times(rows), _sheets(groups)
+        )
 
 
 def _complete(
@@ -89,10 +105,41 @@ def _bid_times(rows: Sequence[dict[str, Any]]) -> pd.DataFrame | None:
     return sums[["group", "route_length", "bids"]].assign(mean_ms=mean, std_ms=spread)
 
 
-def _notes(policies: Sequence[Policy], conditions: Conditions) -> dict[str, str]:
-    notes = {"Conditions": ", ".join(f"{name} {value}" for name, value in vars(conditions).items())}
-    for policy in policies:
-        rules = policy.rules.model_dump(exclude_defaults=True)
-        changed = ", ".join(f"{name} {value}" for name, value in rules.items())
-        notes[f"Rules of {policy.group or policy.name:.60}"] = changed or "original"
-    return notes
+def _notes(conditions: Conditions) -> dict[str, str]:
+    objective, others = conditions.objective or PAPER, dict(vars(conditions))
+    del others["objective"]
+    return {
+        "Objective": ": ".join(dict.fromkeys((str(objective), objective.formula))),
+        "Conditions": ", ".join(f"{name} {value}" for name, value in others.items()),
+    }
+
+
+def _sheets(groups: dict[str, list[Result]]) -> dict[str, Sheet]:
+    labels = short_labels(groups)
+    services = {group: service_of(results) for group, results in groups.items()}
+    rules = dict.fromkeys(
+        (group, result.planned_for, result.rules) for group, own in groups.items() for result in own
+    )
+    service_table = Table(
+        "Service",
+        CAPTION,
+        ["Algorithm", *map(str.capitalize, HEADINGS)],
+        [[Cell(labels[group]), *map(Cell, each.cells())] for group, each in services.items()],
+    )
+    rules_table = Table(
+        "Objectives and rules",
+        "What each algorithm planned for, and those of its rules that are not the original ones.",
+        ["Algorithm", "Planned for", "Rules"],
+        [[Cell(labels[group]), *map(Cell, texts)] for group, *texts in rules],
+        text_columns=3,
+        wrap_last=True,
+    )
+    figures = [(group, *each) for group, each in services.items()]
+    return {
+        "service": Sheet(
+            pd.DataFrame(figures, columns=["group", *Service._fields]), [service_table]
+        ),
+        "rules": Sheet(
+            pd.DataFrame(list(rules), columns=["group", "planned_for", "rules"]), [rules_table]
+        ),
+    }

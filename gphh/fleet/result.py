@@ -32,6 +32,8 @@ class Result:
         reassignments: How often an order changed its vehicle.
         kilometres: This and the next five are measures of an `Objective`, summed over the day.
         objective: What the cost was reckoned by.
+        planned_for: The policy's own objective.
+        rules: Those of the policy that differ from the original ones.
         bid_times: In real time, how long the bids took to compute.
         over_budget: Whether a very long route or a huge fleet made some step leave work undone.
     """
@@ -59,6 +61,8 @@ class Result:
     vehicles_used: int = 0
     unserved: int = 0
     objective: str = "paper"
+    planned_for: str = "paper"
+    rules: str = "original"
     bid_times: tuple[BidTimes, ...] = field(default=(), compare=False, repr=False)
     over_budget: bool = field(default=False, compare=False, repr=False)
 

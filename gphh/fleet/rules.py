@@ -1,6 +1,7 @@
 """The rules under which a fleet works."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any, Literal, Self
 
 from pydantic import Field, SerializerFunctionWrapHandler, model_serializer, model_validator
@@ -142,7 +143,9 @@ def problem_rules(rules: Rules) -> dict[str, Any]:
     return {name: getattr(rules, name) for name in FixedRules.model_fields}
 
 
-def described(rules: Rules) -> str:
-    """Those that differ from the original ones, but for the objective."""
+@lru_cache(maxsize=256)
+def described(rules: Rules) -> tuple[str, str]:
+    """The objective, and the other rules that differ from the original ones."""
     own = rules.model_dump(exclude_defaults=True, exclude={"objective"})
-    return ", ".join(f"{name} {str(value).lower()}" for name, value in own.items()) or "original"
+    text = ", ".join(f"{name} {str(value).lower()}" for name, value in own.items())
+    return str(rules.objective), text or "original"

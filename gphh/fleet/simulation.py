@@ -16,6 +16,7 @@ from gphh.fleet.own_terminals import OwnTerminal
 from gphh.fleet.policy import Policy, programs_of
 from gphh.fleet.policy_files import PolicyLike, load_policy
 from gphh.fleet.result import BidTimes, Result
+from gphh.fleet.rules import described
 from gphh.fleet.watch import watched
 from gphh.trees.compiler import Library, link
 
@@ -55,21 +56,30 @@ def trace(
     objective: ObjectiveLike | None = None,
 ) -> pd.DataFrame:
     """Every event of a simulation, a row each, in order of time. The rest is as for `simulate`."""
+    (policy,), conditions = on_equal_terms([load_policy(policy)], judged_by(conditions, objective))
+    return recorded(policy, scenario, conditions, with_bids=True)[1]
+
+
+def recorded(
+    policy: Policy, scenario: Scenario, conditions: Conditions, *, with_bids: bool
+) -> tuple[Result, pd.DataFrame]:
+    """A simulation's result and its trace."""
     import pandas as pd
 
     from gphh.fleet.kernel.world import Event
 
-    (policy,), conditions = on_equal_terms([load_policy(policy)], judged_by(conditions, objective))
-    room = 4 * len(scenario.orders) * (scenario.vehicles + 10)
+    room = 4 * len(scenario.orders) * (scenario.vehicles * with_bids + 10)
     while True:
-        world = _run_alone(policy, scenario, conditions, room)[0]
+        world, outcome, bid_times = _run_alone(policy, scenario, conditions, room, with_bids)
         if (count := int(world.progress["events"])) <= room:
             break
         room = 2 * count  # In real time the next run may differ from this one.
     events = pd.DataFrame(world.trace[:count]).sort_values(
         "start", kind="stable", ignore_index=True
     )
-    return events.assign(kind=events["kind"].map({kind.value: kind.name.lower() for kind in Event}))
+    kinds = events["kind"].map({kind.value: kind.name.lower() for kind in Event})
+    result = _judge(scenario, conditions).result(policy, outcome, bid_times)
+    return result, events.assign(kind=kinds)
 
 
 def simulate_all(
@@ -82,13 +92,13 @@ def simulate_all(
         shared = vars(policy.rules), programs_of(policy).further
         return shared, policy.terminals, needs_driver(policy, conditions)
 
-    results, objective = list[Result](), conditions.objective or PAPER
-    judge = _Judge(scenario, objective, str(objective), objective.weights)
+    results, judge = list[Result](), _judge(scenario, conditions)
     for (_, terminals, is_driven), alike in groupby(policies, kind):
         batch = list(alike)
         if is_driven:
             results += (
-                judge.result(each, *_run_alone(each, scenario, conditions, 0)[1:]) for each in batch
+                judge.result(each, *_run_alone(each, scenario, conditions, 0, False)[1:])
+                for each in batch
             )
             continue
         library = link(programs_of(each).bid for each in batch)
@@ -133,12 +143,13 @@ def _world(
 
 
 def _run_alone(
-    policy: Policy, scenario: Scenario, conditions: Conditions, events: int
+    policy: Policy, scenario: Scenario, conditions: Conditions, events: int, with_bids: bool
 ) -> tuple[World, Any, tuple[BidTimes, ...]]:
     from gphh.fleet import bridge
 
     library = link([programs_of(policy).bid])
     world = _world(library, policy, scenario, conditions, events)
+    world.setup["traces_bids"] = with_bids
     with watched(world, scenario.name):
         if needs_driver(policy, conditions):
             from gphh.fleet.realtime.driver import drive
@@ -161,6 +172,7 @@ class _Judge(NamedTuple):
         measures |= {name: int(outcome[name]) for name in _COUNTS}
         orders, delivered = len(self.scenario.orders), int(outcome["delivered"])
         at_work = outcome["travel_time"] + outcome["service_time"]
+        planned_for, rules = described(policy.rules)
         return Result(
             policy=policy.name,
             scenario=self.scenario.name,
@@ -171,7 +183,14 @@ class _Judge(NamedTuple):
             utilisation=float(at_work / max(outcome["shift_time"] + outcome["over_time"], 1)),
             door_mean=measures["order_to_door"] / max(delivered, 1),
             objective=self.label,
+            planned_for=planned_for,
+            rules=rules,
             bid_times=bid_times,
             over_budget=bool(outcome["over_budget"]),
             **measures,
         )
+
+
+def _judge(scenario: Scenario, conditions: Conditions) -> _Judge:
+    objective = conditions.objective or PAPER
+    return _Judge(scenario, objective, str(objective), objective.weights)

@@ -7,7 +7,7 @@ import pytest
 from dataset_gen import Order, Stop
 from dataset_gen.model.limits import MINUTE
 from gphh._support.errors import InputError
-from gphh.fleet.checker import CheckedTrace, check_trace
+from gphh.fleet.checker.audit import CheckedTrace, check_trace
 
 
 def test_a_sound_trace_passes_with_its_cost(scenario, trace):

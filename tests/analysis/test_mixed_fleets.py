@@ -11,7 +11,7 @@ import pytest
 import gphh
 from dataset_gen import TravelTimes, Vehicle
 from dataset_gen.model.limits import MINUTE as M
-from gphh.fleet.checker import check_trace
+from gphh.fleet.checker.audit import check_trace
 from gphh.fleet.pictures.geometry import Motion, map_square
 from gphh.fleet.pictures.plots import plot_routes, plot_scenario, plot_timeline, write_replay
 from tests.samples import mixed_day

@@ -75,6 +75,13 @@ def decode(files: Mapping[str, Path]) -> Scenario:
     )
 
 
+def restaurants_of_orders(path: Path) -> dict[str, str]:
+    """By their ids, from the table of orders."""
+    with faults_of(path):
+        rows = _rows(read_text(path), "orders", MAX_ORDERS)
+        return {row.texts["order"]: row.texts["restaurant"] for row in rows}
+
+
 def _columns(header: str) -> list[str]:
     return [name.strip().lower() for name in header.replace('"', "").split("\t", 100)]
 

@@ -4,7 +4,7 @@ import logging
 import math
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from statistics import fmean
 
@@ -29,8 +29,10 @@ from gphh.fleet.adapt.settings import AdaptSettings
 from gphh.fleet.adapt.store import Contest, Progress, Store, day_digest
 from gphh.fleet.champion_file import read_champion, save_policy
 from gphh.fleet.heuristic import own_terminals
+from gphh.fleet.objective import ObjectiveLike, load_objective
 from gphh.fleet.policy import Policy, formulas, heuristic_of, policy_from, with_trees
 from gphh.fleet.policy_files import PolicyLike, load_policy
+from gphh.fleet.rules import changed
 from gphh.fleet.simulation import warm_up
 from gphh.methods.anticipation import Settings, State, anticipate
 from gphh.trees.expression import nodes
@@ -57,6 +59,7 @@ def adapt_champion(
     settings: AdaptSettings | None = None,
     *,
     start: PolicyLike | None = None,
+    objective: ObjectiveLike | None = None,
     compute: Compute | None = None,
     on_contest: Callable[[Contest], None] | None = None,
 ) -> Adaptation:
@@ -64,6 +67,7 @@ def adapt_champion(
 
     If the file does not exist, it is made from `start`. The next day is asked for once the last
     has had its generations. A later call goes on from there, and skips the days that it knows.
+    Costs are those of the champion's objective. Given another `objective`, it takes that one.
     """
     path = Path(champion).resolve()
     if not path.exists() and start is None:
@@ -74,9 +78,12 @@ def adapt_champion(
     first = read_champion(path, path.name) if start is None or path.exists() else load_policy(start)
     if set(own_terminals(heuristic_of(first))) & set(nodes(first.heuristic)):
         raise InputError(f"{first.name}: reads terminals of your own, which adapt cannot use")
+    if objective is not None:
+        rules = changed(first.rules, {"objective": load_objective(objective)}, "objective")
+        first = replace(first, rules=rules)
     store = Store(path.with_name(f"{path.name}.adapt"))
     with locked(store.folder):
-        if not path.exists():
+        if not path.exists() or (objective and read_champion(path, "").rules != first.rules):
             save_policy(first, path)
         with open_workers(compute, seconds=math.inf, warm_up=warm_up) as pool:
             fleet = _Fleet(path, store, iter(days), settings or AdaptSettings(), pool)

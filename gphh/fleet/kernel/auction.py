@@ -41,14 +41,23 @@ def hold_auction(world: World, program: Record, order: int, owner: int, owner_bi
     collect_bids(world, program, order, owner, to_beat)
     if owner != NOBODY:
         fleet[owner].bid = owner_bid
-    for index in range(len(fleet) if len(world.trace) else 0):
+    for index in range(len(fleet) if world.setup.traces_bids else 0):
         if not fleet[index].sits_out:
             note(world, Event.BID, index, order, fleet[index].bid)
-    winner = lowest_bidder(fleet, owner, world.progress)
-    if owner == NOBODY and (fleet[winner].sits_out or fleet[winner].bid > to_beat):
+    if owner == NOBODY and is_declined(fleet, world.setup.reserve):
         change_owner(world, order, NOBODY)
-    else:
-        award(world, order, owner, winner, fleet[winner].bid, program.needs & OF_INSERTION != 0)
+        return
+    winner = lowest_bidder(fleet, owner, world.progress)
+    award(world, order, owner, winner, fleet[winner].bid, program.needs & OF_INSERTION != 0)
+
+
+@inlined
+def is_declined(bidders: Array, reserve: float) -> bool:
+    """Whether no bid is low enough. A NaN is so only if there is no reserve."""
+    for bidder in bidders:
+        if not bidder.sits_out and (reserve == np.inf or bidder.bid <= reserve):
+            return False
+    return True
 
 
 @step

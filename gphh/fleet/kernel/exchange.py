@@ -139,8 +139,11 @@ def _price_swap(
 
 @step
 def exchange(world: World, order: int, other: int) -> None:
-    """Exchange two waiting orders of advanced vehicles, unless `other` is NOBODY."""
-    if other == NOBODY:
+    """Exchange two waiting orders of advanced vehicles, unless `other` is NOBODY.
+
+    In real time they may have changed hands since they were chosen.
+    """
+    if other == NOBODY or not _may_exchange(world, order, other):
         return
     owners = (world.orders[order].owner, world.orders[other].owner)
     for side in range(2):

@@ -33,15 +33,15 @@ _UNBOUNDED = OF_INSERTION & ~_BOUNDED & ~mask(Terminal.INSERTIONCOST)
 def screening_slope(world: World, program: Record) -> float:
     """How much a bid rises with a minute of the insertion's cost, or 0 if it cannot be screened.
 
-    A matrix may have shortcuts, and a trace shows every bid. An order that would now delay a shared
-    visit may be cheaper once that has begun, unless bundles forbid it then.
+    A matrix may have shortcuts, and a trace may show every bid. An order that would now delay a
+    shared visit may be cheaper once that has begun, unless bundles forbid it then.
     """
     if (
         program.needs & _UNBOUNDED
         or program.needs >> FIRST_OWN
         or not world.setup.only_delays
         or (world.setup.loads_once and not world.setup.bundles)
-        or len(world.trace)
+        or world.setup.traces_bids
     ):
         return 0.0
     slope = steepest_slope(program, world.operations, world.registers, _COST, _BOUNDED)

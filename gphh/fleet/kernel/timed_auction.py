@@ -3,7 +3,7 @@
 import numpy as np
 
 from gphh.fleet.kernel.accounts import change_owner
-from gphh.fleet.kernel.auction import award, lowest_bidder, open_auction
+from gphh.fleet.kernel.auction import award, is_declined, lowest_bidder, open_auction
 from gphh.fleet.kernel.bidding import has_fitted, lone_bid
 from gphh.fleet.kernel.clock import milliseconds
 from gphh.fleet.kernel.jit import Array, Record, entry, inlined
@@ -114,16 +114,17 @@ def close_auction(world: World, auction: Record, bids: Array, slots: Array) -> i
     arrived = 0
     for bid in bids[: auction.bids]:
         if bid.arrives <= auction.closes_at:
-            note(world, Event.BID, bid.vehicle, auction.order, bid.bid)
+            if world.setup.traces_bids:
+                note(world, Event.BID, bid.vehicle, auction.order, bid.bid)
             bids[arrived] = bid
             arrived += 1
     if world.orders[auction.order].owner != auction.owner:  # Replanning has moved it meanwhile.
         return int(auction.owner)
     if auction.owner == NOBODY:
-        best = bids[lowest_bidder(bids[:arrived], NOBODY, world.progress) if arrived else 0]
-        if not arrived or best.bid > world.setup.reserve:
+        if is_declined(bids[:arrived], world.setup.reserve):
             change_owner(world, auction.order, NOBODY)
             return NOBODY
+        best = bids[lowest_bidder(bids[:arrived], NOBODY, world.progress)]
     elif still_waits(world, auction.order):
         best = bids[lowest_bidder(bids[:arrived], 0, world.progress)]
     else:  # Its pickup began meanwhile, so the owner, whose bid came first, keeps it.

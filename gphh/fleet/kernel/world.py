@@ -66,6 +66,7 @@ SETUP = record(
     walks="?",  # Whether charges or rules need `walking` in place of `insertion`.
     only_delays="?",  # Whether no stop can make another one cheaper.
     finds_percentile="?",
+    traces_bids="?",  # Whether the trace holds those too.
     leeway="f8",  # The most that rounding to milliseconds changes a plan's cost at one stop.
     reauctions="i8",
     route_search="?",

@@ -124,6 +124,8 @@ class Dispatcher:
             raise InputError(f"stop must be 'pickup' or 'delivery', not {shown(stop)}")
         owner = int(self._world.owners[number])
         server = None if vehicle is None else self._vehicle(vehicle)
+        if owner < 0 and (server is None or stop == "delivery"):
+            raise InputError(f"order {shown(order)} was declined; report its pickup with a vehicle")
         if self._statuses[number] == _Status.PICKED_UP:
             if stop == "pickup":
                 raise InputError(f"order {shown(order)} has been picked up already")
@@ -160,6 +162,11 @@ class Dispatcher:
         """
         return self._world.waiting_place(self._vehicle(vehicle))
 
+    def declined(self) -> tuple[str, ...]:
+        """The orders that no vehicle may take, or none at their price. A sweep may yet find one."""
+        numbers = np.flatnonzero(self._world.owners[: len(self._orders)] < 0).tolist()
+        return tuple(self._order_ids[n] for n in numbers if self._statuses[n] == _Status.WAITING)
+
     def _update(self) -> Update:
         world, count = self._world, len(self._orders)
         moved = np.flatnonzero(world.owners[:count] != self._told_owners[:count])
@@ -168,7 +175,7 @@ class Dispatcher:
         assignments = {
             self._order_ids[order]: self._vehicle_ids[owner]
             for order, owner in zip(moved.tolist(), world.owners[moved].tolist(), strict=True)
-            if self._statuses[order] != _Status.CANCELLED
+            if self._statuses[order] != _Status.CANCELLED and owner >= 0
         }
         return Update(
             world.now, assignments, tuple(map(self._route, changed.tolist())), world.wake()

@@ -12,7 +12,7 @@ from gphh._support.errors import InputError
 from gphh.fleet import bridge
 from gphh.fleet.conditions import Conditions
 from gphh.fleet.kernel import entries, live
-from gphh.fleet.kernel.world import ORDER, STOP, TICK, World
+from gphh.fleet.kernel.world import NOBODY, ORDER, STOP, TICK, World
 from gphh.fleet.policy import Policy, heuristic_of, programs_of
 from gphh.fleet.records import VehicleKinds, unloading_first
 from gphh.fleet.setups import apply_rules, set_rules
@@ -101,6 +101,9 @@ class LiveWorld:
     def remove(self, order: int) -> None:
         """Take what is left of an order from its vehicle."""
         vehicle = int(self.owners[order])
+        if vehicle == NOBODY:
+            self._world.stops["close"][2 * order] = -1  # So that no sweep offers it again.
+            return
         stops = self._visits(vehicle)["stop"]
         if self._world.vehicles["first_free"][vehicle] == 2 and stops[0] // 2 == order:
             here, head = self._world.routes[vehicle, :2]
@@ -119,6 +122,7 @@ class LiveWorld:
             return  # It was assumed to be done already.
         if vehicle != owner:
             self.remove(order)
+            self._world.orders["declined"][order] = False
             self.owners[order] = vehicle
         stops = self._visits(vehicle)["stop"]
         self._put(self._world.routes[vehicle, 0], self._world.stops[stop])

@@ -59,8 +59,11 @@ def serve(dispatcher: Dispatcher, watch: PolicyWatch, source: IO[bytes], sink: I
 
 def answer(dispatcher: Dispatcher, line: bytes, number: int) -> str:
     try:
+        before = set(dispatcher.declined())
         update = _apply(dispatcher, messages.parse_message(line))
-        return messages.update_lines(update, number, dispatcher.waiting_place)
+        declined = (order for order in dispatcher.declined() if order not in before)
+        first = "".join(output_line("declined", time=update.time, order=each) for each in declined)
+        return first + messages.update_lines(update, number, dispatcher.waiting_place)
     except InputError as error:
         return output_line("error", line=number, message=str(error))
 

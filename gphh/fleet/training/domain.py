@@ -2,7 +2,9 @@
 
 import logging
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -22,8 +24,10 @@ from gphh.fleet.champion_file import champion_text
 from gphh.fleet.costs import terms_for
 from gphh.fleet.effort import simulation_seconds
 from gphh.fleet.heuristic import BID, as_heuristic
+from gphh.fleet.objective import Objective
 from gphh.fleet.overload import warn_of_overload
 from gphh.fleet.own_terminals import OwnTerminal
+from gphh.fleet.policy import Policy
 from gphh.fleet.policy_files import load_policy
 from gphh.fleet.programs import NEUTRAL
 from gphh.fleet.rules import OF_THE_PROBLEM, Rules, changed, problem_rules
@@ -32,6 +36,7 @@ from gphh.fleet.training.cuts import NO_CUTS, Cuts, holding_cuts, roomy_cuts, us
 from gphh.fleet.training.days import DaySet, caveat, split_days, stored_days
 from gphh.fleet.training.decisions import FleetRecorder
 from gphh.fleet.training.draws import Draw, OwnDraw, Source, VariedDraw, own_draw, real_days
+from gphh.fleet.training.front import write_front
 from gphh.fleet.training.growth import growth_plan
 from gphh.fleet.training.runs import fleet_run
 from gphh.fleet.training.settings import Primitives, Settings
@@ -142,13 +147,13 @@ class FleetDomain(Domain):
             policy = load_policy(name)
             follows = {} if policy.is_trained else {"objective": self.objective}
             own = changed(policy.rules, problem_rules(rules) | follows, name)
-            terminals = Primitives(terminals=["all"])
-            domain = self._under(
-                Settings(trees=list(policy.trees), primitives=terminals, rules=own)
+            found[f"built-in {name}"] = self._scores(
+                replace(policy, rules=own), self.objective, draws, scorer
             )
-            domain.objective, candidates = self.objective, [compiled(Individual(policy.trees))]
-            (found[f"built-in {name}"],) = Scorer(scorer.pool, domain).score(candidates, draws)
         return found
+
+    def sum_up(self, folder: Path, runs: Mapping[str, Sequence[Run]], scorer: Scorer) -> None:
+        write_front(folder, runs, partial(self._scores, draws=self.test_draws(), scorer=scorer))
 
     def named(self, name: str) -> Individual:
         policy = builtin_policy(name) if name.startswith("insertion") else None
@@ -228,9 +233,20 @@ class FleetDomain(Domain):
         files = {CHAMPION_FILE: run.champion, "constants.json": run.constants}
         return run, {name: champion_text(policy) for name, policy in files.items() if policy}
 
-    def _under(self, settings: Settings) -> "FleetDomain":
+    def _scores(self, policy: Policy, objective: Objective, draws: Draws, scorer: Scorer) -> Scores:
+        """Of any policy, under its own rules."""
+        terminals = Primitives(terminals=["all"])
+        domain = self._under(
+            Settings(trees=list(policy.trees), primitives=terminals, rules=policy.rules),
+            policy.terminals,
+        )
+        domain.objective, candidates = objective, [compiled(Individual(policy.trees))]
+        scores: Scores = Scorer(scorer.pool, domain).score(candidates, draws)[0]
+        return scores
+
+    def _under(self, settings: Settings, terminals: tuple[OwnTerminal, ...] = ()) -> "FleetDomain":
         """A domain for the same days, which cuts no simulation."""
-        other = FleetDomain(settings)
+        other = FleetDomain(settings, terminals)
         other.days, other.cuts = self.days, dict.fromkeys(Cutoff, NO_CUTS)
         return other
 

@@ -1,0 +1,62 @@
+"""Draw how policies trade one measure for another."""
+
+from collections.abc import Sequence
+from statistics import fmean
+from typing import NamedTuple
+
+from matplotlib.artist import Artist
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
+
+from gphh.analysis.figures import add_legend, colour, new_figure, style_axes
+
+_MARKERS = "osD^vP"
+_WIDE_RANGE = 10  # From this ratio of the highest value to the lowest, the axis is logarithmic.
+
+
+class Point(NamedTuple):
+    """Those of one kind and label are repeats. Those of one kind are joined by their means."""
+
+    kind: str
+    label: str
+    x: float
+    y: float
+
+
+def plot_front(points: Sequence[Point], title: str, x: str, y: str) -> Figure:
+    figure = new_figure(7.5, 5.2)
+    axes, legend = figure.add_subplot(), list[tuple[Artist, str]]()
+    for index, kind in enumerate(dict.fromkeys(point.kind for point in points)):
+        own, ink = [point for point in points if point.kind == kind], colour(index)
+        repeats = {p.label: [q for q in own if q.label == p.label] for p in own}
+        means = {k: (fmean(p.x for p in v), fmean(p.y for p in v)) for k, v in repeats.items()}
+        axes.plot([p.x for p in own], [p.y for p in own], ".", color=ink, alpha=0.4)
+        (line,) = axes.plot(
+            *zip(*means.values(), strict=True),
+            marker=_MARKERS[index % len(_MARKERS)],
+            color=ink,
+            linestyle="-" if len(means) > 1 else "",
+        )
+        legend.append((line, kind))
+        way = 1 if index else -1  # The first kind is expected to lie below the others.
+        for label, place in means.items():
+            axes.annotate(
+                label,
+                place,
+                (6 * way, 7 * way),
+                textcoords="offset points",
+                horizontalalignment="left" if index else "right",
+                verticalalignment="center",
+                fontsize=8,
+                color=ink,
+            )
+    style_axes(axes, title=title, x=x, y=y)
+    heights = [point.y for point in points]
+    if heights and max(heights) > _WIDE_RANGE * min(heights) > 0:
+        axes.set_yscale("log")
+        axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axes.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
+        axes.yaxis.set_minor_formatter(NullFormatter())
+    axes.margins(0.08)
+    add_legend(figure, legend, columns=3)
+    return figure
