@@ -7,7 +7,7 @@ from gphh.fleet.objective import Objective
 
 # Driving takes time that other orders could use, so plans pay for it even where the objective does
 # not. The dearest measure then costs as much as so many minutes of driving, or else as two.
-_MINUTES = {"order_to_door": 8.0, "late_stops": 20.0, "unserved": 2000.0, "vehicles_used": 500.0}
+_MINUTES = {"order_to_door": 8.0, "late_stops": 20.0, "unserved": 10_000.0, "vehicles_used": 500.0}
 _LEAST_LATENESS = 0.05  # Where tardiness is free. Or a day might never end.
 _RATES = 0.001, 10_000.0  # The least and the most for a minute of anything.
 
