@@ -131,7 +131,7 @@ NAMED = {
     "kilometres": Objective(kilometres=1.0, tardiness=0.1, over_time=0.1),
     "meals": Objective(
         order_to_door=1.0,
-        unserved=1000.0,
+        unserved=500.0,
         rules=FixedRules(
             diversion=False,
             pickups_after_shift=False,

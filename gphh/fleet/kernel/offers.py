@@ -66,7 +66,7 @@ def next_in_sweep(world: World) -> int:
         order = int(progress.sweep_order)
         progress.sweep_order += 1
         state = world.orders[order]
-        if is_in_reach(world, order) or _may_yet_be_taken(world, order):
+        if is_in_reach(world, order) or may_yet_be_taken(world, order):
             state.dormant = False
             return order
         state.dormant = state.owner != NOBODY and not world.setup.is_live
@@ -85,7 +85,7 @@ def next_in_sweep(world: World) -> int:
 
 
 @inlined
-def _may_yet_be_taken(world: World, order: int) -> bool:
+def may_yet_be_taken(world: World, order: int) -> bool:
     """A declined order is offered again for as long as its pickup's window and a shift last."""
     pickup = world.stops[2 * order]
     is_in_time = world.progress.now <= min(pickup.close, pickup.last_shift)

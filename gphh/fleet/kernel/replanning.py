@@ -14,6 +14,7 @@ from gphh.fleet.kernel.budgets import FULL_ROUTE, reach, spend
 from gphh.fleet.kernel.chance import draw
 from gphh.fleet.kernel.jit import Array, Record, inlined, step
 from gphh.fleet.kernel.movement import advance, follow_new_route
+from gphh.fleet.kernel.offers import may_yet_be_taken
 from gphh.fleet.kernel.route_search import improve_route
 from gphh.fleet.kernel.routes import (
     copy_route,
@@ -29,6 +30,7 @@ from gphh.fleet.kernel.world import MINUTE, NOBODY, Event, World
 from gphh.fleet.terminals import Terminal
 
 _LEAST_GAIN = 10.0  # Milliseconds; more than rounding them can gain.
+_PRICELESS = 1e12  # What it is worth to serve an order, if the objective does not say.
 _FEWEST_RUINED, _MOST_RUINED = 2, 5
 _NEWEST_ONE_IN = 4  # Of the steps begins at the latest order.
 _TRIED_ONE_IN = 8  # Of the waiting orders is looked at, to find one like the first.
@@ -73,7 +75,10 @@ def search_fleet(world: World, program: Record) -> None:
 
 @inlined
 def _copy_in(world: World) -> int:
-    """Take the vehicles as they are now, and list the orders that may move. Returns how many."""
+    """Take the vehicles as they are now, and list the orders that may move. Returns how many.
+
+    The latest order is among them if it was declined, since others may make room for it.
+    """
     plans, count = world.plans, 0
     for index in range(world.setup.vehicles):
         advance(world, index)
@@ -86,6 +91,10 @@ def _copy_in(world: World) -> int:
             if visit.stop % 2 == 0:
                 plans.waiting[count], count = visit.stop // 2, count + 1
                 world.orders[visit.stop // 2].planned_owner = index
+    latest = world.progress.announced - 1
+    if latest >= 0 and may_yet_be_taken(world, latest):
+        plans.waiting[count], count = latest, count + 1
+        world.orders[latest].planned_owner = NOBODY
     return count
 
 
@@ -147,13 +156,14 @@ def _rebuild(world: World, program: Record, ruined: Array) -> float:
 def _take_out(world: World, program: Record, order: int) -> float:
     """Returns the change in cost."""
     setup, state = world.setup, world.orders[order]
-    index = state.planned_owner
+    index, state.surcharge = state.planned_owner, 0.0
+    if index == NOBODY:
+        return -float(min(setup.reserve * MINUTE, _PRICELESS))
     vehicle, route = world.vehicles[index], world.routes[index]
     before = plan_cost(setup, vehicle, route)
     _save(world, index)
     drop_order(vehicle, route, order)
     schedule(setup, vehicle, route)
-    state.surcharge = 0.0
     if program.result != Terminal.INSERTIONCOST.value:
         bid = lone_bid(world, program, index, order)
         state.surcharge = (bid - world.registers[Terminal.INSERTIONCOST.value, 0]) * MINUTE

@@ -105,7 +105,8 @@ class Planner:
             return find()
 
         def adopt(plan: Routes) -> None:
-            self._adopt(vehicles, plan, ())
+            declined = np.flatnonzero(self._world.orders["declined"])
+            self._adopt(vehicles, plan, set(declined.tolist()))
             if self._outdated.pop(key):
                 self._in_turn(key, vehicles, find)
 
