@@ -5,6 +5,7 @@ plans then cost less. An order also counts with its *surcharge*, which is what i
 adds to the cost of its insertion. So the search strives for the same as the auctions do.
 """
 
+from gphh.fleet.kernel.walking import least_charges
 import numpy as np
 
 from gphh.fleet.kernel.accounts import change_owner
@@ -167,7 +168,10 @@ def _take_out(world: World, program: Record, order: int) -> float:
     if program.result != Terminal.INSERTIONCOST.value:
         bid = lone_bid(world, program, index, order)
         state.surcharge = (bid - world.registers[Terminal.INSERTIONCOST.value, 0]) * MINUTE
-    return float(plan_cost(setup, vehicle, route) - before - state.surcharge)
+    change = float(plan_cost(setup, vehicle, route) - before - state.surcharge)
+    if setup.walks and setup.only_delays:  # Any vehicle will charge this too.
+        state.surcharge += least_charges(setup, world.stops, vehicle, route, order)
+    return change
 
 
 @inlined

@@ -46,21 +46,12 @@ def cheapest_walk(
     The cost is infinite if the rules allow no insertion.
     """
     order, depot = stop // 2, vehicle.length + 1
-    pickup, delivery = route[depot + 1], route[depot + 2]
-    put_stop(pickup, stops, 2 * order)
-    put_stop(delivery, stops, 2 * order + 1)
-    pickup.to_delivery = vehicle.direct = travel(setup, vehicle, pickup, delivery)
-    setup.work += 2
+    _lay_out(setup, stops, vehicle, route, order)
     if stop % 2 == 0 and setup.only_delays:
-        setting_off = route[first_to_plan(vehicle, route) - 1]
-        if not setup.turns and vehicle.first_free > 1:
-            setting_off = route[vehicle.first_free - 1]
-            ready = setting_off.start
-        else:
-            ready = setting_off.end
-        least = _own_charges(
-            setup, vehicle, route, ready + travel(setup, vehicle, setting_off, pickup)
-        )
+        last = route[vehicle.first_free - 1]
+        ready = last.end if first_to_plan(vehicle, route) == vehicle.first_free else last.start
+        arrival = ready + travel(setup, vehicle, last, route[depot + 1])
+        least = _own_charges(setup, vehicle, route, arrival)
         if least - setup.leeway >= to_beat:
             return Insertion(0, 0, least - setup.leeway, 0.0, 0.0, 0.0, 0)
     measure(setup, stops, vehicle, route, order)
@@ -79,6 +70,22 @@ def cheapest_walk(
             best, least = _try_deliveries(setup, stops, vehicle, route, first, own, best)
             floor = min(floor, least)
     return best if best.pickup else Insertion(0, 0, max(floor, to_beat), 0.0, 0.0, 0.0, 0)
+
+
+@step
+def least_charges(setup: Record, stops: Array, vehicle: Record, route: Array, order: int) -> float:
+    """For an order's own stops, if a vehicle like this one stood at its pickup."""
+    _lay_out(setup, stops, vehicle, route, order)
+    return _own_charges(setup, vehicle, route, route[0].start)
+
+
+@inlined
+def _lay_out(setup: Record, stops: Array, vehicle: Record, route: Array, order: int) -> None:
+    pickup, delivery = route[vehicle.length + 2], route[vehicle.length + 3]
+    put_stop(pickup, stops, 2 * order)
+    put_stop(delivery, stops, 2 * order + 1)
+    pickup.to_delivery = vehicle.direct = travel(setup, vehicle, pickup, delivery)
+    setup.work += 2
 
 
 @inlined
