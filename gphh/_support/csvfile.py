@@ -1,8 +1,10 @@
 """CSV text. Standard library only, so that commands that need no DataFrame start fast."""
 
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
+_NUMBERS = (float, int)
 
 
 def csv_text(columns: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
@@ -12,7 +14,11 @@ def csv_text(columns: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
     that a spreadsheet would run as a formula gets a leading apostrophe.
     """
     lines = [",".join(map(_cell, columns))]
-    lines += (",".join(_cell(v) for _, v in zip(columns, row, strict=True)) for row in rows)
+    for row in rows:
+        cells = [repr(value) if type(value) in _NUMBERS else _cell(value) for value in row]
+        if len(cells) != len(columns):
+            raise ValueError(f"a row has {len(cells)} values for {len(columns)} columns")
+        lines.append(",".join(cells))
     return "\n".join(lines) + "\n"
 
 
@@ -25,8 +31,13 @@ def _cell(value: object) -> str:
         return "true" if value else "false"
     if isinstance(value, int | float):
         return repr(value)
+    return _text_cell(str(value))
+
+
+@lru_cache(maxsize=1024)
+def _text_cell(text: str) -> str:
     # A file name that is not valid UTF-8 holds surrogates, which could not be written.
-    text = str(value).encode(errors="backslashreplace").decode()
+    text = text.encode(errors="backslashreplace").decode()
     if text.startswith(("\t", "\r")) or text.lstrip().startswith(_FORMULA_STARTS):
         text = "'" + text
     # Not csv.writer: early 3.11 releases leave a lone carriage return unquoted.

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import time
+from operator import attrgetter
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -76,7 +77,7 @@ def simulate(
         )
     count = len(results) // len(policies)
     by_policy = [results[first : first + count] for first in range(0, len(results), count)]
-    rows = [[getattr(result, column) for column in COLUMNS] for result in results]
+    rows = list(map(attrgetter(*COLUMNS), results))
     if csv is None:
         shown = COLUMNS.index("on_time")
         print_table(COLUMNS[:shown], [row[:shown] for row in rows], text=2)

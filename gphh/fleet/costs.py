@@ -1,13 +1,20 @@
 """From the kernel's outcomes to measures, and from those to an objective's cost."""
 
+from collections.abc import Sequence
 from typing import Any
 
+from dataset_gen import Scenario
 from dataset_gen.model.limits import MINUTE
 from gphh.analysis.terms import CostTerms
+from gphh.fleet.conditions import Conditions
 from gphh.fleet.objective import PAPER, Objective
-from gphh.fleet.result import TERMS
+from gphh.fleet.policy import Policy
+from gphh.fleet.result import COLUMNS, TERMS, BidTimes, Result
+from gphh.fleet.rules import described
 
-_IN_MILLISECONDS = ("travel_time", "tardiness", "over_time", "order_to_door", "on_board")
+_IN_MILLISECONDS = frozenset(
+    ("travel_time", "tardiness", "over_time", "order_to_door", "on_board", "end_time", "door_p90")
+)
 
 
 def unit_of(measure: str) -> float:
@@ -31,3 +38,35 @@ def terms_for(objective: Objective) -> CostTerms:
             "definition": f"Cost is {objective.formula}, divided by the orders.",
         }
     )
+
+
+def results_of(
+    policies: Sequence[Policy],
+    scenario: Scenario,
+    conditions: Conditions,
+    outcomes: Any,
+    bid_times: tuple[BidTimes, ...] = (),
+) -> list[Result]:
+    """For policies with the same rules, and a row of outcomes each."""
+    objective, orders = conditions.objective or PAPER, len(scenario.orders)
+    columns = {
+        name: outcomes[name] / MINUTE if name in _IN_MILLISECONDS else outcomes[name]
+        for name in (*COLUMNS, "over_budget")
+        if name in outcomes.dtype.names
+    }
+    at_work = outcomes["travel_time"] + outcomes["service_time"]
+    columns |= {
+        "cost": sum(weight * columns[name] for name, weight in objective.weights.items()),
+        "finished": is_complete(outcomes, objective),
+        "on_time": (outcomes["served_stops"] - outcomes["late_stops"]) / (2 * orders),
+        "utilisation": at_work / (outcomes["shift_time"] + outcomes["over_time"]).clip(1),
+        "door_mean": columns["order_to_door"] / outcomes["delivered"].clip(1),
+    }
+    planned_for, rules = described(policies[0].rules)
+    shared = {"scenario": scenario.name, "orders": orders, "objective": str(objective)}
+    shared |= {"planned_for": planned_for, "rules": rules, "bid_times": bid_times}
+    rows = zip(*(column.tolist() for column in columns.values()), strict=True)
+    return [
+        Result(policy=policy.name, **dict(zip(columns, row, strict=True), **shared))
+        for policy, row in zip(policies, rows, strict=True)
+    ]

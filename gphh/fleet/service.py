@@ -1,6 +1,7 @@
 """How well policies served their orders, and under which rules."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from operator import attrgetter
 from typing import NamedTuple
 
 from gphh.fleet.result import Result
@@ -37,7 +38,9 @@ _PER_ORDER = ("reassignments", "unserved")
 
 def service_of(results: Sequence[Result]) -> Service:
     def mean(name: str) -> float:
-        values = (getattr(r, name) / (r.orders if name in _PER_ORDER else 1) for r in results)
+        values: Iterable[float] = map(attrgetter(name), results)
+        if name in _PER_ORDER:
+            values = (value / each.orders for value, each in zip(values, results, strict=True))
         return float(sum(values) / len(results))
 
     return Service(*map(mean, Service._fields))

@@ -4,19 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import groupby
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 from dataset_gen import Order, Scenario, Stop
-from dataset_gen.model import limits
 from gphh.fleet.conditions import DEFAULT, Conditions
-from gphh.fleet.costs import is_complete, unit_of
+from gphh.fleet.costs import results_of
 from gphh.fleet.judging import judged_by, on_equal_terms
-from gphh.fleet.objective import MEASURES, PAPER, Objective, ObjectiveLike
+from gphh.fleet.objective import ObjectiveLike
 from gphh.fleet.own_terminals import OwnTerminal
 from gphh.fleet.policy import Policy, programs_of
 from gphh.fleet.policy_files import PolicyLike, load_policy
 from gphh.fleet.result import BidTimes, Result
-from gphh.fleet.rules import described
 from gphh.fleet.watch import watched
 from gphh.trees.compiler import Library, link
 
@@ -24,12 +22,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from gphh.fleet.kernel.world import World
-
-_COUNTS = ("late_stops", "vehicles_used", "unserved", "auctions", "reauctions", "reassignments")
-_UNITS = [
-    *((name, unit_of(name)) for name in MEASURES if name not in _COUNTS),
-    *(("end_time", limits.MINUTE), ("door_p90", limits.MINUTE)),
-]
 
 
 def simulate(
@@ -70,7 +62,7 @@ def recorded(
 
     room = 4 * len(scenario.orders) * (scenario.vehicles * with_bids + 10)
     while True:
-        world, outcome, bid_times = _run_alone(policy, scenario, conditions, room, with_bids)
+        world, outcomes, bid_times = _run_alone(policy, scenario, conditions, room, with_bids)
         if (count := int(world.progress["events"])) <= room:
             break
         room = 2 * count  # In real time the next run may differ from this one.
@@ -78,7 +70,7 @@ def recorded(
         "start", kind="stable", ignore_index=True
     )
     kinds = events["kind"].map({kind.value: kind.name.lower() for kind in Event})
-    result = _judge(scenario, conditions).result(policy, outcome, bid_times)
+    (result,) = results_of([policy], scenario, conditions, outcomes, bid_times)
     return result, events.assign(kind=kinds)
 
 
@@ -92,23 +84,23 @@ def simulate_all(
         shared = vars(policy.rules), programs_of(policy).further
         return shared, policy.terminals, needs_driver(policy, conditions)
 
-    results, judge = list[Result](), _judge(scenario, conditions)
+    results: list[Result] = []
     for (_, terminals, is_driven), alike in groupby(policies, kind):
         batch = list(alike)
         if is_driven:
-            results += (
-                judge.result(each, *_run_alone(each, scenario, conditions, 0, False)[1:])
-                for each in batch
-            )
+            for each in batch:
+                _, outcomes, bid_times = _run_alone(each, scenario, conditions, 0, False)
+                results += results_of([each], scenario, conditions, outcomes, bid_times)
             continue
         library = link(programs_of(each).bid for each in batch)
         world = _world(library, batch[0], scenario, conditions, 0)
         with watched(world, scenario.name):
             outcomes = bridge.run_world(world, library)
-        for policy, values in zip(batch, outcomes.tolist(), strict=True):
-            outcome = dict(zip(outcomes.dtype.names or (), values, strict=True))
-            bridge.require_sound_hooks(outcome, terminals, policy.name, scenario.name)
-            results.append(judge.result(policy, outcome))
+        for failed in outcomes["failed_hook"].nonzero()[0]:
+            bridge.require_sound_hooks(
+                outcomes[failed], terminals, batch[failed].name, scenario.name
+            )
+        results += results_of(batch, scenario, conditions, outcomes)
     return results
 
 
@@ -154,43 +146,8 @@ def _run_alone(
         if needs_driver(policy, conditions):
             from gphh.fleet.realtime.driver import drive
 
-            outcome, bid_times = drive(world, library, policy, conditions.realtime)
+            outcomes, bid_times = drive(world, library, policy, conditions.realtime)
         else:
-            outcome, bid_times = bridge.run_world(world, library)[0], ()
-    bridge.require_sound_hooks(outcome, policy.terminals, policy.name, scenario.name)
-    return world, outcome, bid_times
-
-
-class _Judge(NamedTuple):
-    scenario: Scenario
-    objective: Objective
-    label: str
-    weights: dict[str, float]
-
-    def result(self, policy: Policy, outcome: Any, bid_times: tuple[BidTimes, ...] = ()) -> Result:
-        measures: dict[str, Any] = {name: float(outcome[name]) / unit for name, unit in _UNITS}
-        measures |= {name: int(outcome[name]) for name in _COUNTS}
-        orders, delivered = len(self.scenario.orders), int(outcome["delivered"])
-        at_work = outcome["travel_time"] + outcome["service_time"]
-        planned_for, rules = described(policy.rules)
-        return Result(
-            policy=policy.name,
-            scenario=self.scenario.name,
-            orders=orders,
-            cost=sum(weight * measures[name] for name, weight in self.weights.items()),
-            finished=bool(is_complete(outcome, self.objective)),
-            on_time=(int(outcome["served_stops"]) - measures["late_stops"]) / (2 * orders),
-            utilisation=float(at_work / max(outcome["shift_time"] + outcome["over_time"], 1)),
-            door_mean=measures["order_to_door"] / max(delivered, 1),
-            objective=self.label,
-            planned_for=planned_for,
-            rules=rules,
-            bid_times=bid_times,
-            over_budget=bool(outcome["over_budget"]),
-            **measures,
-        )
-
-
-def _judge(scenario: Scenario, conditions: Conditions) -> _Judge:
-    objective = conditions.objective or PAPER
-    return _Judge(scenario, objective, str(objective), objective.weights)
+            outcomes, bid_times = bridge.run_world(world, library), ()
+    bridge.require_sound_hooks(outcomes[0], policy.terminals, policy.name, scenario.name)
+    return world, outcomes, bid_times

@@ -9,28 +9,27 @@ from gphh.fleet.kernel.world import NOBODY, World
 @inlined
 def open_accounts(world: World) -> None:
     progress = world.progress
-    progress.travel_time = progress.tardiness = progress.on_board = progress.service_time = 0.0
+    progress.travel_time = progress.tardiness = progress.service_time = 0.0
     progress.delivered = progress.served_stops = progress.late_stops = progress.reassignments = 0
     for order in world.orders:
-        order.owner, order.dormant, order.declined, order.to_door = NOBODY, False, False, np.inf
+        order.owner, order.dormant, order.declined = NOBODY, False, False
+    for stop in world.stops[1 : 2 * len(world.orders) : 2]:
+        stop.ended = np.inf
 
 
 @inlined
-def book_service(world: World, vehicle: Record, visit: Record, is_joined: bool) -> None:
-    progress, order, lasted = world.progress, world.orders[visit.stop // 2], visit.end - visit.start
+def book_service(world: World, vehicle: Record, visit: Record) -> None:
+    """It has no branches, since a processor cannot guess which kind of stop comes next."""
+    progress, stop, lasted = world.progress, world.stops[visit.stop], visit.end - visit.start
     handover = visit.start + world.setup.handover * lasted
     late = max(handover - visit.close, 0.0)
     progress.tardiness += late
     progress.served_stops += 1
     progress.late_stops += late > 0
-    progress.service_time += 0.0 if is_joined else lasted
+    progress.service_time += lasted * (not vehicle.is_loading)
     vehicle.is_used, vehicle.fee = True, 0.0
-    if visit.stop % 2:
-        progress.delivered += 1
-        progress.on_board += visit.start - order.loaded_at
-        order.to_door = handover - order.announce
-    else:
-        order.loaded_at = visit.end
+    progress.delivered += visit.stop & 1
+    stop.began, stop.ended = visit.start, visit.end
 
 
 @inlined
@@ -45,20 +44,24 @@ def close_accounts(world: World, outcome: Record) -> None:
     """After every vehicle's last leg has been booked."""
     progress = world.progress
     outcome.travel_time, outcome.tardiness = progress.travel_time, progress.tardiness
-    outcome.late_stops, outcome.on_board = progress.late_stops, progress.on_board
+    outcome.late_stops = progress.late_stops
     outcome.delivered, outcome.reassignments = progress.delivered, progress.reassignments
     outcome.service_time, outcome.served_stops = progress.service_time, progress.served_stops
-    kilometres = shift_time = to_door = 0.0
+    kilometres = shift_time = to_door = on_board = 0.0
     used = unserved = 0
     for vehicle in world.vehicles[:-1]:
         kilometres += vehicle.covered / vehicle.pace
         shift_time += vehicle.day - world.stops[vehicle.base].open
         used += vehicle.is_used
-    for order in world.orders:
-        to_door += order.to_door if order.to_door < np.inf else 0.0
+    for index, order in enumerate(world.orders):
+        pickup, delivery, order.to_door = world.stops[2 * index], world.stops[2 * index + 1], np.inf
+        if delivery.ended < np.inf:
+            handover = delivery.began + world.setup.handover * (delivery.ended - delivery.began)
+            order.to_door = handover - order.announce
+            to_door, on_board = to_door + order.to_door, on_board + delivery.began - pickup.ended
         unserved += order.declined
     outcome.kilometres, outcome.shift_time, outcome.vehicles_used = kilometres, shift_time, used
-    outcome.order_to_door, outcome.unserved = to_door, unserved
+    outcome.order_to_door, outcome.on_board, outcome.unserved = to_door, on_board, unserved
     if world.setup.finds_percentile and progress.delivered:
         outcome.door_p90 = _nth_shortest(world.orders, (9 * progress.delivered + 9) // 10)
 

@@ -243,7 +243,7 @@ def _finish_stop(world: World, index: int) -> None:
     end_leg(world, index, served)
     note_service(world, index, served)
     vehicle.busy_until = served.end
-    book_service(world, vehicle, served, vehicle.is_loading)
+    book_service(world, vehicle, served)
     after = route[2]
     vehicle.is_loading = (
         world.setup.loads_once

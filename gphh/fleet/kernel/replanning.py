@@ -5,7 +5,6 @@ plans then cost less. An order also counts with its *surcharge*, which is what i
 adds to the cost of its insertion. So the search strives for the same as the auctions do.
 """
 
-from gphh.fleet.kernel.walking import least_charges
 import numpy as np
 
 from gphh.fleet.kernel.accounts import change_owner
@@ -27,6 +26,7 @@ from gphh.fleet.kernel.routes import (
     unlikeness,
 )
 from gphh.fleet.kernel.trace import note
+from gphh.fleet.kernel.walking import least_charges
 from gphh.fleet.kernel.world import MINUTE, NOBODY, Event, World
 from gphh.fleet.terminals import Terminal
 

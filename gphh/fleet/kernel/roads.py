@@ -8,7 +8,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from gphh.fleet.kernel.jit import Record, inlined
+from gphh.fleet.kernel.jit import Record, inlined, step
 from gphh.fleet.kernel.world import ANYWHERE
 from gphh.trees import lanes
 from gphh.trees.lanes import Lanes
@@ -45,7 +45,12 @@ def _look_up(setup: Record, vehicle: Record, a: Record, b: Record) -> float:
         time = _read(setup.matrix, a.place * setup.places + b.place) * (vehicle.pace / setup.pace)
     else:
         time = distance(a, b) * vehicle.pace
-    return rounded_up(setup, time - _ROUNDING) if setup.grain and time else float(time)
+    return _whole_drive(setup, time) if setup.grain else float(time)
+
+
+@step
+def _whole_drive(setup: Record, time: float) -> float:
+    return rounded_up(setup, time - _ROUNDING)
 
 
 @inlined

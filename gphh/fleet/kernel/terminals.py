@@ -23,8 +23,9 @@ _ADO, _MIDO = mask(Terminal.ADO), mask(Terminal.MIDO)
 _DISTANCES = _ADO | _MIDO | mask(Terminal.MADO)
 _FLEXIBILITY = mask(Terminal.INSERTIONFLEXIBILITY, Terminal.FLEXIBILITYGAIN)
 _TARDINESS = mask(Terminal.INSERTIONTARDINESS)
-_PARTS = mask(Terminal.INSERTIONCOST, Terminal.INSERTIONTRAVELTIME, Terminal.INSERTIONOVERTIME)
-OF_INSERTION = _PARTS | _TARDINESS | _FLEXIBILITY | OF_NEW_ROUTE
+_LATENESS = _TARDINESS | mask(Terminal.INSERTIONOVERTIME)
+_COST = mask(Terminal.INSERTIONCOST, Terminal.INSERTIONTRAVELTIME)
+OF_INSERTION = _COST | _LATENESS | _FLEXIBILITY | OF_NEW_ROUTE
 _SLACK = mask(Terminal.SLACK)
 OF_STOPS = _SLACK | _DISTANCES | OF_ROUTE  # They need no insertion, but the route's stops.
 
@@ -72,23 +73,24 @@ def describe_insertion(
     to_beat: float,
 ) -> Insertion:
     """Write the other terminals, if the insertion costs less than `to_beat`."""
-    best, weight = cheapest(setup, stops, vehicle, route, order, to_beat), setup.lateness_weight
+    best = cheapest(setup, stops, vehicle, route, order, to_beat)
     vehicle.pickup_at, vehicle.delivery_at = best.pickup, best.delivery
     if not best.pickup:
         return best
-    rush = rushes(stops, route, order, best)[1]
-    over_time = max(rush - route[vehicle.length + 1].tolerated, 0.0)
+    out[Terminal.INSERTIONCOST.value] = best.cost / MINUTE
+    out[Terminal.INSERTIONTRAVELTIME.value] = best.drive / MINUTE
     haste = 0.0
     if needs & OF_NEW_ROUTE or (setup.hasty and needs & _TARDINESS):
         haste = describe_new_route(stops, vehicle, route, order, best, out)
-    late = np.rint((best.cost - best.drive - haste) / weight)  # Whole ms, but for rounding.
-    out[Terminal.INSERTIONCOST.value] = best.cost / MINUTE
-    out[Terminal.INSERTIONTRAVELTIME.value] = best.drive / MINUTE
-    out[Terminal.INSERTIONOVERTIME.value] = weight * over_time / MINUTE
-    out[Terminal.INSERTIONTARDINESS.value] = weight * (late - over_time) / MINUTE
-    if setup.walks:
-        out[Terminal.INSERTIONOVERTIME.value] = vehicle.added_over_time / MINUTE
-        out[Terminal.INSERTIONTARDINESS.value] = vehicle.added_lateness / MINUTE
+    if needs & _LATENESS:
+        weight, rush = setup.lateness_weight, rushes(stops, route, order, best)[1]
+        past_shift = max(rush - route[vehicle.length + 1].tolerated, 0.0)
+        late = np.rint((best.cost - best.drive - haste) / weight)  # Whole ms, but for rounding.
+        over_time, tardiness = weight * past_shift, weight * (late - past_shift)
+        if setup.walks:
+            over_time, tardiness = vehicle.added_over_time, vehicle.added_lateness
+        out[Terminal.INSERTIONOVERTIME.value] = over_time / MINUTE
+        out[Terminal.INSERTIONTARDINESS.value] = tardiness / MINUTE
     if needs & _FLEXIBILITY:
         gain = _flexibility_gain(stops, vehicle, route, order, best)
         out[Terminal.INSERTIONFLEXIBILITY.value] = gain

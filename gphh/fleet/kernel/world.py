@@ -123,7 +123,6 @@ PROGRESS = record(
     tardiness="f8",
     served_stops="i8",
     late_stops="i8",
-    on_board="f8",
     service_time="f8",
     reassignments="i8",
     longest_route="i8",  # At least as long as any route.
@@ -149,6 +148,8 @@ STOP = record(
     haste="f8",  # What a plan is charged for each millisecond from the opening to the start.
     load="f8",  # Negative for a delivery.
     last_shift="f8",  # When the last vehicle that has room for this load goes off duty.
+    began="f8",  # Its service, once that is over.
+    ended="f8",
     place="i4",  # Its row in the matrix.
 )
 
@@ -156,8 +157,7 @@ ORDER = record(
     announce="f8",
     auction_at="f8",
     owner="i8",
-    loaded_at="f8",
-    to_door="f8",  # Infinite until it is delivered.
+    to_door="f8",  # At the end of the day; infinite if it was not delivered.
     last_auction="f8",
     last_kept="f8",  # When its owner last won it back.
     award="i8",  # How many awards came before the one to its owner.

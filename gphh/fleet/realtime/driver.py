@@ -27,15 +27,15 @@ _INSTANT = RealTime(latency=0.0)
 def drive(
     world: World, library: Library, policy: Policy, options: RealTime | None
 ) -> tuple[Any, tuple[BidTimes, ...]]:
-    """Run the world's day. Returns its OUTCOME record and, in real time, how long bids took."""
+    """Run the world's day. Returns a row of OUTCOME and, in real time, how long bids took."""
     warm_up()  # Or the time that compiling takes would pass in the simulated world.
     # Only the policies that take these steps wait for them to compile.
     if world.setup["repositions"]:
         entries.reposition.compile((typeof(world),))  # type: ignore[attr-defined]
     if world.setup["replan_steps"]:
         entries.search_fleet.compile((typeof(world), typeof(library.headers[0])))  # type: ignore[attr-defined]
-    outcome, times = _drive(world, library, policy, options or _INSTANT)
-    return outcome, times if options else ()
+    outcomes, times = _drive(world, library, policy, options or _INSTANT)
+    return outcomes, times if options else ()
 
 
 @cache
@@ -69,7 +69,7 @@ def _drive(
     else:
         fleet = ContractNet(world, timeline, planner, program, policy, options)
     timeline.run(fleet.next_news, float(world.setup["time_limit"]))
-    outcome = np.zeros(1, OUTCOME)[0]
-    entries.end_day(world, outcome)
+    outcomes = np.zeros(1, OUTCOME)
+    entries.end_day(world, outcomes[0])
     tallies = fleet.bid_times.tolist() if isinstance(fleet, ContractNet) else []
-    return outcome, tuple(BidTimes(length, *row) for length, row in enumerate(tallies) if row[0])
+    return outcomes, tuple(BidTimes(length, *row) for length, row in enumerate(tallies) if row[0])
