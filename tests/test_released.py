@@ -6,6 +6,7 @@ The scenario formats are in `tests/dataset_gen/data`.
 import io
 import json
 import shutil
+from operator import attrgetter
 from pathlib import Path
 
 import pandas as pd
@@ -15,6 +16,7 @@ import gphh
 from dataset_gen import read_scenario
 from gphh.analysis.journal import Journal
 from gphh.fleet.live.service import PolicyWatch, serve
+from gphh.fleet.result import COLUMNS
 from tests.runs import in_process
 
 RELEASED = Path(__file__).with_name("released")
@@ -68,7 +70,10 @@ def test_an_experiment_opens_and_is_recognised(stored, commit, written):
 def test_a_journal_opens_whole(stored):
     results = Journal(stored / "5a50fda" / "journal.jsonl", gphh.Result).results
     day = read_scenario(stored / "5a50fda" / "day.json")
-    assert list(results.values()) == [gphh.simulate(name, day) for name in ("insertion", "nearest")]
+    stored = attrgetter(*COLUMNS[: COLUMNS.index("on_time")])  # The release had no service figures.
+    assert list(map(stored, results.values())) == [
+        stored(gphh.simulate(name, day)) for name in ("insertion", "nearest")
+    ]
 
 
 def test_adapting_goes_on_from_its_state(stored):

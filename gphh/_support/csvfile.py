@@ -17,7 +17,7 @@ def csv_text(columns: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
     for row in rows:
         cells = [repr(value) if type(value) in _NUMBERS else _cell(value) for value in row]
         if len(cells) != len(columns):
-            raise ValueError(f"a row has {len(cells)} values for {len(columns)} columns")
+            raise ValueError("a row is shorter or longer than the header")
         lines.append(",".join(cells))
     return "\n".join(lines) + "\n"
 
