@@ -17,7 +17,7 @@ _WEIGHTED = re.compile(rf"insertion-1:({_NUMBER})")
 _SOLVER = re.compile(rf"(central|solver-auction|hindsight)(?::([0-9]{{1,12}})|:({_NUMBER})ms)?")
 _DEFAULT_STEPS = {"central": 200, "solver-auction": 2, "hindsight": 10_000}
 
-_SHIPPED = ("champion", "planner", "champion-1")
+_SHIPPED = ("champion", "planner", "meals", "champion-1")
 _NO_TRADE = Rules(reauctions="off")
 _PLAIN = {
     policy.name: policy
