@@ -279,3 +279,23 @@ def test_a_declined_order_gets_a_line_and_can_be_cancelled_or_taken_all_the_same
     kinds = [json.loads(line)["type"] for line in sink.getvalue().splitlines()]
     assert " ".join(kinds) == "ready declined ok declined ok ok error assignment route ok"
     assert dispatcher.declined() == ()
+
+
+def test_a_bundle_waits_for_its_reports_and_may_lose_an_order():
+    dispatcher = gphh.Dispatcher("meals", [Vehicle((0, 0), None, (0, 600 * MINUTE), 60.0)])
+    for name, x in zip("abc", (4, 5, 6), strict=True):
+        dispatcher.add(order(0, (3, 0), (x, 0), service=4)._replace(id=name))
+
+    def plan():
+        return [
+            (each.stop[0] + each.order, each.start)
+            for each in dispatcher.snapshot().routes[0].stops
+        ]
+
+    dispatcher.tick(20 * MINUTE)
+    assert plan()[:3] == [(name, 3 * MINUTE) for name in ("pa", "pb", "pc")]
+    dispatcher.cancel(20 * MINUTE, "b")
+    dispatcher.finish(21 * MINUTE, "a", "pickup")
+    assert [name for name, _ in plan()] == ["pc", "da", "dc"]
+    dispatcher.finish(21 * MINUTE, "c", "pickup")
+    assert plan() == [("da", 22 * MINUTE), ("dc", 28 * MINUTE)]

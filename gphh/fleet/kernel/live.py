@@ -4,7 +4,7 @@ import numpy as np
 
 from gphh.fleet.kernel.insertion import insert_below
 from gphh.fleet.kernel.jit import Array, entry, inlined
-from gphh.fleet.kernel.loads import is_overloaded
+from gphh.fleet.kernel.loads import exceeds_capacity
 from gphh.fleet.kernel.movement import (
     advance,
     follow_new_route,
@@ -15,6 +15,7 @@ from gphh.fleet.kernel.movement import (
 from gphh.fleet.kernel.new_orders import shape_stops
 from gphh.fleet.kernel.roads import travel
 from gphh.fleet.kernel.routes import drop_order, lay_route, put_stop, schedule
+from gphh.fleet.kernel.visits import is_joined
 from gphh.fleet.kernel.world import World
 
 
@@ -29,8 +30,12 @@ def hold_back(world: World) -> None:
         if vehicle.lingers and still_lingers(world, index):
             continue
         if vehicle.length > 0 and route[1].end <= now:
-            route[1].start, route[1].end = min(route[1].start, now - 1), now + 1
             vehicle.first_free = 2
+            while world.setup.loads_once and is_joined(route, vehicle.first_free):
+                vehicle.first_free += 1
+            for visit in route[1 : vehicle.first_free]:
+                visit.start, visit.end = min(visit.start, now - 1), now + 1
+            route[0].start = now
             schedule(world.setup, vehicle, route)
             mark_changed(world, vehicle)
 
@@ -66,7 +71,7 @@ def refresh_stops(world: World) -> None:
 def restart(world: World, index: int, stops: Array, ready_at: float) -> bool:
     """Let an advanced vehicle serve these stops, from the place at the front of its route.
 
-    Returns whether their loads fit.
+    Returns whether their loads fit. Bundles may mix, as a visit's pickups are reported one by one.
     """
     vehicle, route = world.vehicles[index], world.routes[index]
     vehicle.ready_at = max(ready_at, world.stops[vehicle.base].open)
@@ -75,7 +80,7 @@ def restart(world: World, index: int, stops: Array, ready_at: float) -> bool:
     world.progress.crowd_at = -1.0
     lay_route(world.setup, world.stops, vehicle, route, stops)
     follow_new_route(world, index)
-    return not is_overloaded(world.setup, world.stops, vehicle, route)
+    return not exceeds_capacity(world.setup, world.stops, vehicle, route)
 
 
 @entry

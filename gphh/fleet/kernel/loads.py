@@ -28,8 +28,12 @@ def room_until(stops: Array, vehicle: Record, route: Array, first: int, load: fl
 @inlined
 def is_overloaded(setup: Record, stops: Array, vehicle: Record, route: Array) -> bool:
     """Whether the part of a route that may change exceeds the capacity, or mixes bundles."""
-    if setup.bundles and mixes_bundles(vehicle, route):
-        return True
+    is_mixed = setup.bundles and mixes_bundles(vehicle, route)
+    return is_mixed or exceeds_capacity(setup, stops, vehicle, route)
+
+
+@inlined
+def exceeds_capacity(setup: Record, stops: Array, vehicle: Record, route: Array) -> bool:
     if not setup.loaded:
         return False
     return bool(room_until(stops, vehicle, route, vehicle.first_free, 0.0) <= vehicle.length)

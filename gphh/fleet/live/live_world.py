@@ -105,7 +105,7 @@ class LiveWorld:
             self._world.stops["close"][2 * order] = -1  # So that no sweep offers it again.
             return
         stops = self._visits(vehicle)["stop"]
-        if self._world.vehicles["first_free"][vehicle] == 2 and stops[0] // 2 == order:
+        if order in stops[: self._world.vehicles["first_free"][vehicle] - 1] // 2:
             here, head = self._world.routes[vehicle, :2]
             ready_at = self.now
             if self._fleet.matrix is not None:  # It cannot turn, and will get there all the same.
