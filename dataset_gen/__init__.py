@@ -6,6 +6,7 @@ from dataset_gen.formats.storage import read_scenario, read_scenarios, write_sce
 from dataset_gen.formats.tables.writing import write_orders
 from dataset_gen.model.classes import ScenarioClass, parse_classes
 from dataset_gen.model.measures import dynamism, urgency
+from dataset_gen.model.real_world import RealWorld
 from dataset_gen.model.scenario import Order, Scenario, Stop
 from dataset_gen.model.travel_times import TravelTimes
 from dataset_gen.model.vehicles import Vehicle
@@ -17,6 +18,7 @@ __all__ = [
     "DayModel",
     "InputError",
     "Order",
+    "RealWorld",
     "Scenario",
     "ScenarioClass",
     "Stop",

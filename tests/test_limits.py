@@ -127,7 +127,7 @@ def test_a_log_past_its_limits_is_refused(file, monkeypatch):
     file.write_text(header + row.format("2024-01-01", -51))
     with pytest.raises(InputError, match="reaches 3,000 km"):
         import_file(file)
-    monkeypatch.setattr("dataset_gen.formats.tables.log.MAX_DAYS", 1)
+    monkeypatch.setattr("dataset_gen.formats.tables.screening.MAX_DAYS", 1)
     file.write_text(header + row.format("2024-01-01", 51) + row.format("2024-01-02", 51))
     with pytest.raises(InputError, match="2 days; the limit is 1"):
         import_file(file)

@@ -6,8 +6,12 @@ from collections import Counter
 from collections.abc import Collection
 from typing import Any
 
+import numpy as np
+
 from dataset_gen.files import InputError
-from dataset_gen.model.limits import MAX_ORDERS, MAX_PLACES, MAX_VEHICLES, shown
+from dataset_gen.model import limits
+from dataset_gen.model.arrays import Floats
+from dataset_gen.model.limits import MAX_DRIVE, MAX_ORDERS, MAX_PLACES, MAX_VEHICLES, Place, shown
 
 # Values are checked where they are used, mostly by `Scenario`.
 Members = dict[str, Any]
@@ -17,6 +21,7 @@ MAX_CONTAINERS = 1_000_000
 MAX_VALUES = 30_000_000
 
 _DEEP = 100
+_LONGEST = MAX_DRIVE // 1000
 _TOKEN = re.compile(r'"(?:[^"\\]|\\.)*+"?|[\[\]{}]|[0-9]{600,}')
 
 
@@ -76,6 +81,29 @@ def items(value: object, place: str, length: int | None = None) -> list[Any]:
     if length is not None and len(value) != length:
         raise InputError(f"{place} must have {length} items, not {len(value)}")
     return value
+
+
+def degrees(value: object, place: str) -> Place:
+    """A list of longitude and latitude, as routing engines write it, with the latitude first."""
+    longitude, latitude = items(value, place, 2)
+    return (
+        limits.number(latitude, f"the latitude, second in {place},", -90, 90),
+        limits.number(longitude, f"the longitude, first in {place},", -180, 180),
+    )
+
+
+def seconds_matrix(value: object, place: str) -> Floats:
+    """A square list of lists of seconds, in whole ms, with infinity for `null`."""
+    rows = items(value, place)
+    if not 1 <= len(rows) <= MAX_PLACES:
+        raise InputError(f"{place} must have 1 to {MAX_PLACES:,} rows, not {len(rows):,}")
+    for index, row in enumerate(rows):
+        for column, each in enumerate(items(row, f"{place}[{index}]", len(rows))):
+            if each is not None and not (type(each) in (int, float) and 0 <= each <= _LONGEST):
+                limits.number(each, f"{place}[{index}][{column}]", 0, _LONGEST, "seconds")
+    times = np.nan_to_num(np.array(rows, np.float64) * 1000, nan=np.inf, posinf=np.inf).round()
+    np.fill_diagonal(times, 0)
+    return times
 
 
 def _object(pairs: list[tuple[str, Any]]) -> Members:

@@ -1,68 +1,99 @@
 """Our own scenario format: versioned JSON, with one order a line.
 
-Version 2 adds loads, ids, a capacity, a fleet and travel times. A scenario that has none of them is
-written as version 1, which older releases read.
+Version 2 adds loads, ids, a capacity, a fleet and travel times. Version 3 adds the real world, and
+files beside the scenario. Each scenario is written in the lowest version that holds it, so that
+older releases read what they can.
 """
 
 import json
 import math
+from pathlib import Path
+from typing import TypeVar
 
 from dataset_gen.faults import faults_of
 from dataset_gen.files import InputError
+from dataset_gen.formats.attachments import Attachment, is_missing, name_of, read_attachment
 from dataset_gen.formats.document import Members, exact_members, items, members
+from dataset_gen.formats.json_world import world_from_data, world_to_data
 from dataset_gen.model.classes import ScenarioClass
 from dataset_gen.model.limits import shown
+from dataset_gen.model.real_world import RealWorld
 from dataset_gen.model.scenario import Order, Scenario, Stop
+from dataset_gen.model.streets import Streets
 from dataset_gen.model.travel_times import TravelTimes
 from dataset_gen.model.vehicles import Vehicle
 
 FORMAT = "gphh-scenario"
-VERSION = 2
+VERSION = 3
 
 # Spelled out, so that a field added to the types cannot change what a version means.
 _KEYS = ("format", "version", "vehicles", "depot", "speed", "day", "orders")
-_OPTIONAL_KEYS = {1: ("class",), 2: ("class", "capacity", "fleet", "travel_times")}
+_SECOND_KEYS = ("class", "capacity", "fleet", "travel_times")
+_OPTIONAL_KEYS = {1: ("class",), 2: _SECOND_KEYS, 3: (*_SECOND_KEYS, "world")}
 _ORDER_KEYS = ("announce", "pickup", "delivery")
-_OPTIONAL_ORDER_KEYS = {1: (), 2: ("load", "id")}
+_OPTIONAL_ORDER_KEYS = {1: (), 2: ("load", "id"), 3: ("load", "id")}
 _STOP_KEYS = ("x", "y", "open", "close", "service")
 _VEHICLE_KEYS = ("start", "end", "shift", "speed")
 _OPTIONAL_VEHICLE_KEYS = ("capacity", "id")
 
-_ONE_ITEM_A_LINE = ("fleet", "orders", "places", "times")
+_ONE_ITEM_A_LINE = ("fleet", "orders", "places", "times", "names")
+_STOP_TEXT = "{" + ", ".join(f'"{key}": %r' for key in _STOP_KEYS) + "}"
+_MOST_PLACES_INSIDE = 100
+_Kind = TypeVar("_Kind", TravelTimes, Streets)
+
+
+def attachments_of(scenario: Scenario) -> list[Attachment]:
+    """What is better kept in files of its own, which other days may share."""
+    if scenario.world is None:
+        return []
+    matrix, streets = scenario.travel_times, scenario.world.streets
+    large = matrix if matrix and len(matrix.places) > _MOST_PLACES_INSIDE else None
+    return [each for each in (large, streets) if each is not None]
 
 
 def scenario_to_data(scenario: Scenario) -> Members:
     """A scenario as the dicts, lists, numbers and texts that its JSON file holds."""
-    orders = [_order_data(order) for order in scenario.orders]
+    return _heading(scenario, []) | {"orders": [_order_data(order) for order in scenario.orders]}
+
+
+def _heading(scenario: Scenario, attached: list[Attachment]) -> Members:
     extras: Members = {}
+    if (world := scenario.world) is not None:
+        extras["world"] = world_to_data(world)
+        if world.streets is not None and world.streets in attached:
+            extras["world"]["streets"] = name_of(world.streets)
     if scenario.capacity < math.inf:
         extras["capacity"] = scenario.capacity
     if scenario.fleet:
         extras["fleet"] = [_vehicle_data(vehicle) for vehicle in scenario.fleet]
-    if scenario.travel_times is not None:
-        extras["travel_times"] = _matrix_data(scenario.travel_times)
-    plain = not extras and all(len(order) == len(_ORDER_KEYS) for order in orders)
+    if (matrix := scenario.travel_times) is not None:
+        extras["travel_times"] = name_of(matrix) if matrix in attached else _matrix_data(matrix)
+    plain = not extras and not any(order.id or order.load for order in scenario.orders)
     return {
         "format": FORMAT,
-        "version": 1 if plain else 2,
+        "version": 3 if world is not None else 1 if plain else 2,
         "class": scenario.scenario_class and str(scenario.scenario_class),
         "vehicles": scenario.vehicles,
         "depot": list(scenario.depot),
         "speed": scenario.speed,
         "day": scenario.day,
         **extras,
-        "orders": orders,
     }
 
 
-def scenario_from_data(data: object, name: str = "") -> Scenario:
-    """The scenario in parsed JSON, such as `scenario_to_data` gives. Faults raise `InputError`."""
+def scenario_from_data(data: object, name: str = "", folder: Path | None = None) -> Scenario:
+    """The scenario in parsed JSON, such as `scenario_to_data` gives. Faults raise `InputError`.
+
+    `folder` holds the files that it refers to.
+    """
     # The version comes first, because a newer file may well have keys that we do not know.
     version = _version(members(data, "the file", "format"))
     document = exact_members(data, "the file", _KEYS, _OPTIONAL_KEYS[version])
     orders = enumerate(items(document["orders"], "orders"))
     fleet = enumerate(items(document.get("fleet", []), "fleet"))
     x, y = items(document["depot"], "depot", 2)
+    matrix = document.get("travel_times")
+    is_attached = version > 2 and isinstance(matrix, str)
     return Scenario(
         orders=tuple(_order(order, f"orders[{index}]", version) for index, order in orders),
         vehicles=document["vehicles"],
@@ -71,27 +102,41 @@ def scenario_from_data(data: object, name: str = "") -> Scenario:
         day=document["day"],
         capacity=_capacity(document),
         fleet=tuple(_vehicle(vehicle, f"fleet[{index}]") for index, vehicle in fleet),
-        travel_times=_matrix(document.get("travel_times")),
+        travel_times=_attached(matrix, folder, TravelTimes) if is_attached else _matrix(matrix),
         name=name,
         scenario_class=_scenario_class(document.get("class")),
+        world=_world(document.get("world"), folder),
     )
 
 
-def encode(scenario: Scenario) -> str:
-    """The text of a scenario's file."""
-    return _object_text(scenario_to_data(scenario), "") + "\n"
+def encode(scenario: Scenario, *, attach: bool = False) -> str:
+    """The text of a scenario's file.
+
+    With `attach`, it only names its `attachments_of`. Without, it stands alone and has no streets.
+    """
+    heading = _heading(scenario, attachments_of(scenario) if attach else [])
+    return _object_text(heading | {"orders": scenario.orders}, "") + "\n"
 
 
 def _object_text(data: Members, indent: str) -> str:
     inner, fields = indent + "  ", []
     for key, value in data.items():
         if key in _ONE_ITEM_A_LINE:
-            lines = ",\n".join(f"{inner}  {json.dumps(item)}" for item in value)
-            text = f"[\n{lines}\n{inner}]"
+            lines = f",\n{inner}  ".join(map(_order_text if key == "orders" else json.dumps, value))
+            text = f"[\n{inner}  {lines}\n{inner}]"
         else:
             text = _object_text(value, inner) if isinstance(value, dict) else json.dumps(value)
         fields.append(f'{inner}"{key}": {text}')
-    return "{\n" + ",\n".join(fields) + f"\n{indent}}}"
+    return "{\n" + ",\n".join(fields) + f"\n{indent}}}" if fields else "{}"
+
+
+def _order_text(order: Order) -> str:
+    """What `json.dumps` makes of `_order_data`, in a third of the time."""
+    announce, pickup, delivery, load, label = order
+    first = f'"id": {json.dumps(label)}, ' if label else ""
+    weight = f', "load": {load!r}' if load else ""
+    stops = f'"pickup": {_STOP_TEXT % pickup}, "delivery": {_STOP_TEXT % delivery}'
+    return f'{{{first}"announce": {announce}{weight}, {stops}}}'
 
 
 def _order_data(order: Order) -> Members:
@@ -114,8 +159,7 @@ def _vehicle_data(vehicle: Vehicle) -> Members:
 
 
 def _matrix_data(matrix: TravelTimes) -> Members:
-    whole = matrix.times.astype(int)  # Without ".0" the file is a fifth smaller.
-    times = whole if (whole == matrix.times).all() else matrix.times
+    times = matrix.compact_times()  # Without ".0" the file is a fifth smaller.
     return {"places": [list(place) for place in matrix.places], "times": times.tolist()}
 
 
@@ -166,6 +210,24 @@ def _matrix(value: object) -> TravelTimes | None:
     places = items(matrix["places"], "travel_times.places")
     with faults_of("travel_times"):
         return TravelTimes(places, matrix["times"])
+
+
+def _attached(name: object, folder: Path | None, kind: type[_Kind]) -> _Kind:
+    if folder is None:
+        raise InputError(f"it refers to {shown(name)}, so it must be read from its own file")
+    if not isinstance(found := read_attachment(name, folder), kind):
+        raise InputError(f"{shown(name)} stands where the other kind of file belongs")
+    return found
+
+
+def _world(value: object, folder: Path | None) -> RealWorld | None:
+    if value is None:
+        return None
+    name, streets = members(value, "world").get("streets"), None
+    # Only maps need the streets, so a day that was copied without them can still be simulated.
+    if name is not None and not (folder and is_missing(name, folder)):
+        streets = _attached(name, folder, Streets)
+    return world_from_data(value, streets)
 
 
 def _scenario_class(text: object) -> ScenarioClass | None:

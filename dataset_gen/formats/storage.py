@@ -1,5 +1,6 @@
 """Reading and writing scenario files and folders."""
 
+import logging
 import os
 import re
 from collections.abc import Callable, Iterable
@@ -7,7 +8,8 @@ from pathlib import Path
 
 from dataset_gen.faults import faults_of
 from dataset_gen.files import MAX_FILE_BYTES, InputError, read_text, write_atomic
-from dataset_gen.formats import document, json_format, scen_format, scen_writer
+from dataset_gen.formats import document, json_format, scen_format, scen_writer, vroom
+from dataset_gen.formats.attachments import write_attachment
 from dataset_gen.formats.instances import folders, read_instance, reading, recognition, routes
 from dataset_gen.formats.tables.grid import natural
 from dataset_gen.model.limits import shown
@@ -17,36 +19,49 @@ _ENCODERS = {"json": json_format.encode, "scen": scen_writer.encode}
 _SUFFIXES = (".json", ".scen")
 _WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 _FORMATS = (
-    "a scenario is a .json or .scen file, or a Gendreau, Li & Lim, Sartori & Buriol, Grubhub or "
-    "Mitrović-Minić instance"
+    "a scenario is our JSON, VROOM's or a .scen file, or a Gendreau, Li & Lim, Sartori & Buriol, "
+    "Grubhub or Mitrović-Minić instance"
 )
 _IMPORT = "convert a table of orders with: gphh import FILE --out SCENARIO"
 
 
 def read_scenario(path: str | os.PathLike[str]) -> Scenario:
-    """Read our JSON format, RinSim's `.scen`, or an instance that `read_instance` knows.
+    """Read our JSON format, RinSim's `.scen`, VROOM's JSON, or what `read_instance` knows.
 
     The content shows which it is. The scenario takes the file's name. Any fault in the file raises
     `InputError`.
     """
-    path = Path(path)
+    scenario, notes = read_with_notes(Path(path))
+    for note in notes:
+        logging.getLogger("gphh").warning("%s", note)
+    return scenario
+
+
+def read_with_notes(path: Path, encoding: str | None = None) -> tuple[Scenario, list[str]]:
+    """As `read_scenario`, with a line on each thing in the file that a scenario does not hold."""
     if folders.is_folder(path):
         if scenario := read_instance(path):
-            return scenario
+            return scenario, []
         raise InputError(f"{path}: this is a folder, and not one Grubhub day; name a file in it")
     if path.suffix.lower() in _WORKBOOKS and folders.is_file(path):
         raise InputError(f"{path}: a workbook is not a scenario; {_IMPORT}")
-    text = read_text(path)
+    text = read_text(path, encoding)
     if kind := recognition.recognise(text):
-        return reading.decode(kind, text, path, reading.Choices())
+        return reading.decode(kind, text, path, reading.Choices()), []
     with faults_of(path):
         _refuse_other_text(text)
         root = document.members(document.parse(text), "the file")
         if "format" in root:
-            return json_format.scenario_from_data(root, path.name)
+            return json_format.scenario_from_data(root, path.name, _folder_of(path)), []
         if "events" in root:
-            return scen_format.decode(root, path.name)
-        raise InputError("not a scenario: it has neither the key 'format' nor 'events' (.scen)")
+            return scen_format.decode(root, path.name), []
+        if vroom.is_vroom(root):
+            scenario, notes = vroom.decode(root, path.name)
+            return scenario, [f"{path}: {note}" for note in notes]
+        raise InputError(
+            "not a scenario, or one in an unknown format: it has neither the key 'format' nor "
+            f"'events' (.scen) nor 'shipments' (VROOM); {_FORMATS}"
+        )
 
 
 def read_scenarios(
@@ -70,19 +85,30 @@ def write_scenario(
 
     The format is `json` (ours) or `scen` (RinSim's). By default it is `scen` if the name ends in
     `.scen`, and else `json`. A scenario that `.scen` cannot hold raises `InputError`.
+
+    The streets of an imported scenario, and its travel times if they are many, go into `.npz` files
+    in the same folder, which other days share.
     """
     path = Path(path)
     if format is None:
         format = "scen" if path.suffix.lower() == ".scen" else "json"
     encode = encoder(format)
+    attach = format == "json" and (path.is_file() or not path.exists())  # Not into a pipe.
     with faults_of(path):
-        text = encode(scenario)
+        text = json_format.encode(scenario, attach=True) if attach else encode(scenario)
     if len(text) > MAX_FILE_BYTES:  # Only a large matrix of long fractions comes to this.
         raise InputError(
             f"{path}: would be larger than the {MAX_FILE_BYTES / 1e6:g} MB that can be read back; "
             "round the travel times to whole ms"
         )
+    for attachment in json_format.attachments_of(scenario) if attach else ():
+        write_attachment(attachment, _folder_of(path))
     write_atomic(path, text)
+
+
+def _folder_of(path: Path) -> Path:
+    """A link to a day leads to the files beside it too."""
+    return path.resolve().parent if path.is_symlink() else path.parent
 
 
 def encoder(format: str) -> Callable[[Scenario], str]:

@@ -20,6 +20,7 @@ MAX_COORDINATE = 10_000.0
 MIN_SPEED = 1.0
 MAX_SPEED = 10_000.0
 MAX_TIME = 365 * 24 * HOUR
+NEVER = MAX_TIME  # When an open window closes.
 MAX_LOAD = 1e12
 MAX_LABEL = 200  # Characters.
 MAX_PLACES = 5_400  # In a matrix of travel times,

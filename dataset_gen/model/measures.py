@@ -3,14 +3,12 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
 from dataset_gen.model import limits
+from dataset_gen.model.arrays import Floats
 from dataset_gen.model.classes import ScenarioClass, parse_classes
-from dataset_gen.model.limits import HOUR, MINUTE
+from dataset_gen.model.limits import HOUR, MINUTE, NEVER
 from dataset_gen.model.scenario import Scenario
-
-Floats = NDArray[np.float64]
 
 SERVICE = 5 * MINUTE
 ORDERS_AN_HOUR = 30  # At scale 1.
@@ -40,8 +38,14 @@ def dynamism(scenario: Scenario, *, horizon: int | None = None) -> float:
 
 
 def urgency(scenario: Scenario) -> float:
-    """The mean time from an order's announcement to the close of its pickup window, in minutes."""
-    total = sum(order.pickup.close - order.announce for order in scenario.orders)
+    """The mean time from an order's announcement to the close of its pickup window, in minutes.
+
+    Where that is open, the close of the delivery window counts, or else the end of the day.
+    """
+    total = 0
+    for announce, pickup, delivery, *_ in scenario.orders:
+        close = pickup.close if pickup.close < NEVER else delivery.close
+        total += (close if close < NEVER else max(scenario.day, announce)) - announce
     return total / (len(scenario.orders) * MINUTE)
 
 

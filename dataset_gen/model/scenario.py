@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from operator import attrgetter
 from typing import NamedTuple
@@ -11,6 +11,7 @@ from dataset_gen.files import InputError
 from dataset_gen.model import limits
 from dataset_gen.model.classes import DEFAULT_DAY, ScenarioClass
 from dataset_gen.model.limits import MAX_COORDINATE, MAX_LABEL, MAX_LOAD, MAX_TIME
+from dataset_gen.model.real_world import RealWorld
 from dataset_gen.model.travel_times import TravelTimes
 from dataset_gen.model.vehicles import Vehicle, checked_vehicle
 
@@ -61,6 +62,7 @@ class Scenario:
             vehicle that is twice as fast takes half the time.
         name: A label for results. Scenarios that differ only in name are equal.
         scenario_class: The class that it was drawn from, if any.
+        world: Its map and clock, if it was imported. Like the name, `==` ignores it.
     """
 
     orders: tuple[Order, ...] = field(repr=False)
@@ -73,6 +75,7 @@ class Scenario:
     travel_times: TravelTimes | None = field(default=None, repr=False)
     name: str = field(default="", compare=False)
     scenario_class: ScenarioClass | None = None
+    world: RealWorld | None = field(default=None, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         fleet = tuple(checked_vehicle(each, f"fleet[{n}]") for n, each in enumerate(self.fleet))
@@ -90,6 +93,8 @@ class Scenario:
             object.__setattr__(self, name, value)
         if not isinstance(self.scenario_class, ScenarioClass | None):
             raise InputError("scenario_class must be a ScenarioClass; use ScenarioClass.parse")
+        if not isinstance(self.world, RealWorld | None):
+            raise InputError(f"world must be a RealWorld, not {limits.shown(self.world)}")
         if fleet and self.vehicles != len(fleet):
             raise InputError(f"vehicles is {self.vehicles}, but the fleet lists {len(fleet)}")
         if fleet and self.capacity < math.inf:
@@ -125,6 +130,21 @@ class Scenario:
                 matrix.row(order.delivery[:2])
             except InputError as error:
                 raise InputError(f"{_named(order, index)}: {error}") from None
+
+
+def places_of(scenario: Scenario) -> set[tuple[float, float]]:
+    """Those of its stops, its vehicles and its depot."""
+    places = {stop[:2] for order in scenario.orders for stop in order[1:3]}
+    places.update(place for each in scenario.fleet for place in each[:2] if place is not None)
+    return places | {scenario.depot}
+
+
+def for_sending(scenario: Scenario) -> Scenario:
+    """The same day for a simulation, without the rest of a matrix that it shares, or streets."""
+    if scenario.world is None:
+        return scenario
+    matrix = scenario.travel_times and scenario.travel_times.among(places_of(scenario))
+    return replace(scenario, travel_times=matrix, world=replace(scenario.world, streets=None))
 
 
 def _named(order: Order, index: int) -> str:

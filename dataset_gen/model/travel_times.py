@@ -1,6 +1,9 @@
 """Travel times that are given, and not worked out from straight lines."""
 
+import hashlib
 from collections.abc import Iterable
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -38,12 +41,36 @@ class TravelTimes:
         """The time in ms."""
         return float(self.times[self.row(origin), self.row(destination)])
 
+    def among(self, places: Iterable[Place]) -> "TravelTimes":
+        """The times between those of these places that it has."""
+        rows = sorted({self._rows[place] for place in places if place in self._rows})
+        if len(rows) == len(self.places):
+            return self
+        return TravelTimes([self.places[row] for row in rows], self.times[np.ix_(rows, rows)])
+
+    @cached_property
+    def digest(self) -> str:
+        """Tells it from any other matrix."""
+        digest = hashlib.sha256(np.array(self.places, "<f8").tobytes())
+        digest.update(self.times.astype("<f8", copy=False).data)
+        return digest.hexdigest()
+
+    def compact_times(self) -> NDArray[Any]:
+        """The times in half the bytes, if they are whole."""
+        whole = self.times.astype(np.int32)
+        return whole if (whole == self.times).all() else self.times
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return TravelTimes, (self.places, self.compact_times())
+
     def __contains__(self, place: object) -> bool:
         return place in self._rows
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, TravelTimes):
             return NotImplemented
+        if self is other:
+            return True
         return self.places == other.places and np.array_equal(self.times, other.times)
 
     def __hash__(self) -> int:

@@ -8,9 +8,10 @@ import numpy as np
 
 from dataset_gen.files import InputError
 from dataset_gen.model import limits
+from dataset_gen.model.arrays import Floats
 from dataset_gen.model.classes import ScenarioClass
 from dataset_gen.model.limits import HOUR, MINUTE
-from dataset_gen.model.measures import ORDERS_AN_HOUR, Floats, announce_horizon, dynamism_of_rows
+from dataset_gen.model.measures import ORDERS_AN_HOUR, announce_horizon, dynamism_of_rows
 from dataset_gen.synthetic.poisson import SinePoisson, SteadyPoisson
 from dataset_gen.synthetic.renewal import NormalGaps, UniformGaps
 

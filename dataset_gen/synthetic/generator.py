@@ -4,9 +4,10 @@ from itertools import repeat
 
 import numpy as np
 
+from dataset_gen.model.arrays import Floats
 from dataset_gen.model.classes import ScenarioClass
 from dataset_gen.model.limits import HOUR, MINUTE
-from dataset_gen.model.measures import SERVICE, Floats
+from dataset_gen.model.measures import SERVICE
 from dataset_gen.model.scenario import Order, Scenario, Stop, new_order, new_stop
 from dataset_gen.synthetic.arrivals import announce_times
 from dataset_gen.synthetic.seeding import Stream, seeded

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from dataset_gen.model.arrays import Floats
 from dataset_gen.model.limits import HOUR
-from dataset_gen.model.measures import Floats
 
 _RADIANS_PER_MS = math.tau / HOUR
 

@@ -10,8 +10,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from dataset_gen.model.arrays import Floats
 from dataset_gen.model.limits import MINUTE
-from dataset_gen.model.measures import Floats
 
 _GAP_DEVIATION = 2.4 * MINUTE
 

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from dataset_gen.model.arrays import Floats
 from dataset_gen.model.classes import ScenarioClass, parse_classes
 from dataset_gen.model.limits import MINUTE
-from dataset_gen.model.measures import Floats
 from dataset_gen.model.scenario import Order, Scenario, Stop
 from dataset_gen.synthetic.seeding import Stream, seeded
 

@@ -15,7 +15,7 @@ def import_(
         Path,
         Argument(
             metavar="FILE",
-            help="A table of orders (CSV, TSV, xlsx), a benchmark instance or a scenario.",
+            help="A table of orders (CSV, TSV, xlsx), VROOM's JSON, an instance or a scenario.",
         ),
     ],
     out: Annotated[
@@ -27,12 +27,14 @@ def import_(
     depot: Annotated[
         str | None, Option(metavar="X,Y", help="Or LAT,LON, or a place's name.  [default: 5,5]")
     ] = None,
-    day: Annotated[float | None, Option(help="Its length in minutes.  [default: 240]")] = None,
+    day: Annotated[
+        float | None, Option(help="Its length in minutes.  [default: 240, or what the orders need]")
+    ] = None,
     service: Annotated[float | None, Option(help="Minutes at each stop.  [default: 5]")] = None,
     capacity: Annotated[float | None, Option(help="The most load in one vehicle.")] = None,
     fleet: Annotated[Path | None, Option(metavar="FILE", help="A table of vehicles.")] = None,
     travel_times: Annotated[
-        Path | None, Option(metavar="FILE", help="A table of travel times between the places.")
+        Path | None, Option(metavar="FILE", help="A table of travel times, or OSRM's JSON.")
     ] = None,
     column: Annotated[
         list[str] | None,
@@ -54,13 +56,51 @@ def import_(
             help="For a static instance: open-MINUTES, close-MINUTES or zero.  [default: open-60]",
         ),
     ] = None,
+    pickup_within: Annotated[
+        float | None, Option(metavar="MIN", help="The pickup window, where the table has none.")
+    ] = None,
+    deliver_within: Annotated[
+        float | None, Option(metavar="MIN", help="The delivery window, where the table has none.")
+    ] = None,
+    drive_allowance: Annotated[
+        float | None,
+        Option(metavar="MIN", help="Added to that for each minute of the direct drive."),
+    ] = None,
+    unit: Annotated[
+        list[str] | None,
+        Option(metavar="[COLUMN=]UNIT", help="The unit of plain numbers: s, m, or service=s."),
+    ] = None,
+    places: Annotated[
+        Path | None, Option(metavar="FILE", help="A table with the coordinates of named places.")
+    ] = None,
+    skip_bad_rows: Annotated[
+        bool, Option("--skip-bad-rows", help="Leave them out, and list them in a file.")
+    ] = False,
+    radius: Annotated[
+        float | None,
+        Option(
+            metavar="KM", help="Places farther from the middle are bad.  [default: by the data]"
+        ),
+    ] = None,
+    roads: Annotated[
+        Path | None, Option(metavar="FILE.osm.pbf", help="Drive on this map's roads.")
+    ] = None,
+    profile: Annotated[str | None, Option(help="car, bicycle or foot.  [default: car]")] = None,
+    road_within: Annotated[
+        float | None,
+        Option(metavar="METRES", help="Places farther from a road are bad.  [default: 250]"),
+    ] = None,
+    map_file: Annotated[
+        Path | None, Option("--map", metavar="FILE", help="Draw the busiest day: .png, .svg, .pdf.")
+    ] = None,
 ) -> None:
     """Turn your orders, or a published instance, into scenarios.
 
-    A table has the columns announce, pickup_x, pickup_y, pickup_open, pickup_close, delivery_x,
-    delivery_y, delivery_open and delivery_close, or _lat and _lon for _x and _y. It may have id,
-    load, service, pickup_service and delivery_service. Times are minutes, clock times or dates,
-    and places are km. Other formats keep their own fleet, but for the options that you give.
+    A table needs the time at which each order came, and its two places: as in announce, pickup_x,
+    pickup_y, delivery_x and delivery_y, with _lat and _lon, or by name. Most usual titles are
+    recognised. It may have pickup_open, pickup_close, delivery_open, delivery_close, id, date, load
+    and service. Times are minutes, clock times, dates or Unix times, and places are km. Other
+    formats keep their own fleet, but for the options that you give.
     """
     from dataset_gen.formats.tables.options import ImportOptions
     from gphh.fleet.scenarios.importing import import_file
@@ -82,10 +122,20 @@ def import_(
         encoding=encoding,
         sheet=sheet,
         announce=announce,
+        pickup_within=pickup_within,
+        deliver_within=deliver_within,
+        drive_allowance=drive_allowance,
+        units=_units(unit or []),
+        places=places,
+        skip_bad_rows=skip_bad_rows,
+        radius=radius,
+        roads=roads,
+        profile=profile,
+        road_within=road_within,
     )
-    imported = import_file(file, out, options)
-    for note in imported.notes:
-        say(plain(note))
+    imported = import_file(file, out, options, map_file=map_file)
+    for line in (*imported.notes, *imported.summary):
+        say("\n".join(map(plain, line.split("\n"))))
     days, orders = len(imported.scenarios), sum(len(each.orders) for each in imported.scenarios)
     where = f"in {days:,} days to {out}" if days > 1 else f"to {imported.paths[0]}"
     report = f"Wrote {orders:,} order{'s' * (orders > 1)} {plain(where)}"
@@ -106,3 +156,17 @@ def _mapping(pairs: list[str]) -> dict[str, str]:
         if mapping.setdefault(ours.lower(), theirs) != theirs:
             raise InputError(f"--column: {ours!r:.80} is given twice; leave one out")
     return mapping
+
+
+def _units(given: list[str]) -> dict[str, str]:
+    """A unit alone holds for every column of its quantity."""
+    from dataset_gen.formats.tables.units import quantity_of
+    from gphh._support.errors import InputError
+
+    units: dict[str, str] = {}
+    for text in given:
+        name, _, unit = (part.strip() for part in text.rpartition("="))
+        name = name or quantity_of(unit) or "any column"
+        if units.setdefault(name, unit) != unit:
+            raise InputError(f"--unit: {name!r:.80} is given two units; name each column")
+    return units

@@ -24,8 +24,10 @@ def inspect(
         rows = [vars(each) | {"nearest_class": str(each.nearest_class)} for each in found]
         print_json({"scenarios": rows})
         return
+    header = ("scenario", "orders", "vehicles", "day", "dynamism", "urgency", "scale")
+    has_clocks = any(each.start for each in found)
     print_table(
-        ("scenario", "orders", "vehicles", "day", "dynamism", "urgency", "scale", "nearest class"),
+        (*header, "nearest class", *["time 0"] * has_clocks),
         [
             (
                 each.scenario,
@@ -36,6 +38,7 @@ def inspect(
                 f"{each.urgency:.1f} min",
                 f"{each.scale:.2f}",
                 each.nearest_class,
+                *[each.start] * has_clocks,
             )
             for each in found
         ],

@@ -25,14 +25,20 @@ def plot(
     kind: Annotated[str, Argument(help="scenario, routes, timeline or replay.")],
     scenario: Annotated[Path, Argument(help="A scenario file.")],
     out: Annotated[
-        Path, Option(metavar="FILE", help="A .png, .svg or .pdf; for a replay, .html or .gif.")
+        Path,
+        Option(
+            metavar="FILE",
+            help="A .png, .svg or .pdf. Routes may be .geojson; a replay is .html or .gif.",
+        ),
     ],
     policy: Annotated[str, Option(help="The policy whose day is drawn.")] = "insertion",
 ) -> None:
     """Draw a scenario, or what a policy makes of it."""
     import gphh
     from dataset_gen import read_scenario
+    from dataset_gen.files import write_atomic
     from gphh.analysis.figures import save_figure
+    from gphh.fleet.pictures.geojson import routes_geojson
 
     if kind not in ("scenario", "routes", "timeline", "replay"):
         raise gphh.InputError(f"cannot draw {kind!r}; choose scenario, routes, timeline or replay")
@@ -43,6 +49,8 @@ def plot(
     events = gphh.trace(read_policies.one(policy), day, conditions=conditions)
     if kind == "replay":
         gphh.write_replay(day, events, out)
+    elif kind == "routes" and out.suffix.lower() == ".geojson":
+        write_atomic(out, routes_geojson(day, events))
     else:
         save_figure(
             (gphh.plot_routes if kind == "routes" else gphh.plot_timeline)(day, events), out

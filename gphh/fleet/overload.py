@@ -4,25 +4,53 @@ import logging
 import math
 from collections.abc import Iterable, Sequence
 
-from dataset_gen import Scenario
-from dataset_gen.model.limits import HOUR
+import numpy as np
+
+from dataset_gen import Order, Scenario
+from dataset_gen.model.arrays import Floats
+from dataset_gen.model.limits import HOUR, MINUTE, NEVER
 from gphh.fleet.result import Result
 
 _LOG = logging.getLogger("gphh")
 _SHARING = 4  # Few fleets carry more orders than this at once, on average.
+_EMPTY_DRIVING = 0.5  # For each minute of the direct drives.
+_GRACE = 15 * MINUTE  # A fleet copes with a rush if it is done this long after the deadlines.
+_PERIODS = 96  # Into which a day is cut, to find its rush.
+_DAYS_CHECKED = 5  # Of an import, the busiest.
+
+
+def direct_drives(scenario: Scenario, orders: Sequence[Order]) -> Floats:
+    """The ms from each pickup to its delivery, for the fastest vehicle."""
+    fastest = max((each.speed for each in scenario.fleet), default=scenario.speed)
+    matrix = scenario.travel_times
+    drive, pace = (math.dist, HOUR) if matrix is None else (matrix.between, scenario.speed)
+    return np.array([drive(each.pickup[:2], each.delivery[:2]) * pace / fastest for each in orders])
 
 
 def workload(scenario: Scenario) -> float:
     """A low estimate of the time that the orders need, as a share of all shifts together."""
-    fleet, matrix = scenario.all_vehicles(), scenario.travel_times
-    work, fastest = 0.0, max(vehicle.speed for vehicle in fleet)
-    for _, pickup, delivery, *_ in scenario.orders:
-        if matrix is None:
-            drive = math.dist(pickup[:2], delivery[:2]) * HOUR / fastest
-        else:
-            drive = matrix.between(pickup[:2], delivery[:2]) * scenario.speed / fastest
-        work += pickup.service + delivery.service + drive / _SHARING
-    return work / max(sum(vehicle.shift[1] - vehicle.shift[0] for vehicle in fleet), 1)
+    work = _services(scenario).sum() + direct_drives(scenario, scenario.orders).sum() / _SHARING
+    shifts = sum(vehicle.shift[1] - vehicle.shift[0] for vehicle in scenario.all_vehicles())
+    return float(work / max(shifts, 1))
+
+
+def vehicles_needed(scenario: Scenario) -> int:
+    """About how many vehicles would cope with a day's rush, if each took one order at a time."""
+    drives = direct_drives(scenario, scenario.orders) * (1 + _EMPTY_DRIVING)
+    return math.ceil(_rush(scenario, _services(scenario) + drives) * scenario.vehicles)
+
+
+def overload_notes(days: Sequence[Scenario]) -> list[str]:
+    """A line on the day whose rush is the furthest beyond its fleet, if any is."""
+    busiest = sorted(days, key=lambda day: -len(day.orders) / day.vehicles)[:_DAYS_CHECKED]
+    load, day = max(((_least_rush(day), day) for day in busiest), key=lambda each: each[0])
+    if load <= 1:
+        return []
+    return [
+        f"{day.name}: the fleet of {day.vehicles:,} cannot cope: in the rush, the orders need at "
+        f"least {load:.1f} times its hours, so many will be late. About "
+        f"{max(map(vehicles_needed, busiest)):,} vehicles could; see --vehicles and --service."
+    ]
 
 
 def warn_of_overload(scenarios: Iterable[Scenario]) -> None:
@@ -31,10 +59,43 @@ def warn_of_overload(scenarios: Iterable[Scenario]) -> None:
         load, day = max(loads, key=lambda each: each[0])
         _LOG.warning(
             "%s: its %s orders need at least %.1f times the shifts of its %s vehicles, so most "
-            "will be very late.%s Check the number of vehicles and the length of the day.",
+            "will be very late.%s Check the number of vehicles and the length of the day: about "
+            "%s vehicles could cope.",
             *(day.name or "A scenario", f"{len(day.orders):,}", load, f"{day.vehicles:,}"),
             f" {len(loads) - 1:,} more scenarios are overloaded too." * (len(loads) > 1),
+            f"{max(vehicles_needed(day), math.ceil(load * day.vehicles)):,}",
         )
+
+
+def _services(scenario: Scenario) -> Floats:
+    return np.array(
+        [each.pickup.service + each.delivery.service for each in scenario.orders], float
+    )
+
+
+def _least_rush(scenario: Scenario) -> float:
+    """With as much sharing of drives as is likely, and as the loads allow."""
+    largest = max(vehicle.capacity for vehicle in scenario.all_vehicles())
+    loads = np.array([order.load for order in scenario.orders])
+    shares = np.maximum(1 / _SHARING, loads / largest if largest else 0)
+    return _rush(scenario, _services(scenario) + direct_drives(scenario, scenario.orders) * shares)
+
+
+def _rush(scenario: Scenario, work: Floats) -> float:
+    """The most work that must both begin and end in any one period, over the fleet's time in it."""
+    times = [
+        (max(o.announce, o.pickup.open), o.pickup.close, o.delivery.close) for o in scenario.orders
+    ]
+    ready, pickup_close, close = np.array(times, float).T
+    due = np.minimum(close, np.where(pickup_close < NEVER, pickup_close + work, scenario.day))
+    due = np.maximum(np.minimum(due, scenario.day), ready + work)
+    marks = np.linspace(ready.min(), due.max() + 1, _PERIODS + 1)
+    cells = np.histogram2d(ready, due, (marks, marks), weights=work)[0]
+    needed = cells[::-1].cumsum(axis=0)[::-1].cumsum(axis=1)
+    begins, ends = np.array([vehicle.shift for vehicle in scenario.all_vehicles()], float).T
+    worked = (marks[:, None].clip(begins, ends) - begins).sum(axis=1)
+    available = (worked[1:] - worked[:-1, None]).clip(0) + _GRACE * scenario.vehicles
+    return float((needed / available).max())
 
 
 def warn_of_budgets(results: Sequence[Result]) -> None:

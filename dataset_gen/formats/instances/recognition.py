@@ -23,6 +23,15 @@ class Format(Enum):
     MITROVIC_MINIC = "Mitrović-Minić"
 
 
+def unknown_format(source: object) -> InputError:
+    known = ", ".join(each.value for each in Format)
+    return InputError(
+        f"{source}: an unknown format, or a damaged file. The known ones are a table of orders "
+        "with a header (CSV, TSV or xlsx), our JSON, RinSim's .scen, VROOM's JSON, and the "
+        f"instances of {known}"
+    )
+
+
 def recognise(text: str) -> Format | None:
     """The format of a file that begins with this text."""
     lines = first_lines(text)

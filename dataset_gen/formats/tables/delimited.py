@@ -5,22 +5,27 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import islice
+from io import StringIO
+from itertools import chain, islice
+
+import numpy as np
 
 from dataset_gen.files import Decoded, InputError
-from dataset_gen.formats.tables.grid import MAX_CELLS, MAX_ROWS, Cell, Grid, Row, too_large
+from dataset_gen.formats.tables.grid import MAX_CELLS, MAX_ROWS, Grid, too_large
+from dataset_gen.formats.tables.rows import END, PackedRows, Rows
 
 _DELIMITERS = "\t;|,"  # A tie goes to the earlier, as commas also occur within numbers.
 _SAMPLE_ROWS = 200
 _SAMPLE_CHARACTERS = 1_000_000
-_LINE = re.compile(r".*\n|.+")
+_PIECE_CHARACTERS = 100_000
+_ROWS_AT_ONCE = 500
 _DECLARED = re.compile(r'"?sep=([^\w\n"])"?[,;\t ]*\n', re.IGNORECASE)
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')  # How exports stop a spreadsheet from making 007 a 7.
 _BLANKS = " \t\n\v\f\xa0\u2002\u2003\u2007\u2009\u200b\u200e\u200f\u202f\u2060\u3000\ufeff"
 
 
 def text_grid(decoded: Decoded, source: object) -> Grid:
-    text, number = decoded.text, 0
+    text = decoded.text
     if declared := _DECLARED.match(text):
         text = text[declared.end() - 1 :]  # The empty line that is left keeps the rows' numbers.
     sample = text[:_SAMPLE_CHARACTERS]
@@ -28,20 +33,47 @@ def text_grid(decoded: Decoded, source: object) -> Grid:
     if text.count("\n") > MAX_ROWS or text.count(delimiter) > MAX_CELLS:
         raise too_large(source)
     width = _shape(sample, delimiter)[1]
-    has_quotes = '"' in text
-    rows = []
-    try:
-        for number, record in enumerate(_records(text, delimiter), start=1):
-            if has_quotes and _swallows_rows(record, delimiter, width):
-                raise _unclosed(source, number)
-            cells: list[Cell] = [*map(_unwrapped if has_quotes else trimmed, record)]
-            if any(cells):
-                rows.append(Row(number, cells))
-    except csv.Error:  # A cell of more than 131,072 characters.
-        if has_quotes:
-            raise _unclosed(source, number + 1) from None
-        raise InputError(f"{source}, row {number + 1}: too long for a row of a table") from None
-    return Grid(str(source), rows, delimiter, decoded.guessed)
+    return Grid(str(source), _rows(text, delimiter, width, source), delimiter, decoded.guessed)
+
+
+def _rows(text: str, delimiter: str, width: int, source: object) -> Rows:
+    has_quotes, records = '"' in text, _records(text, delimiter)
+    data, bounds, counts = bytearray(), [np.zeros(1, np.int32)], list[int]()
+    while True:
+        some: list[list[str]] = []
+        try:
+            some.extend(islice(records, _ROWS_AT_ONCE))
+        except csv.Error:  # A cell of more than 131,072 characters.
+            number = len(counts) + len(some) + 1
+            if has_quotes:
+                raise _unclosed(source, number) from None
+            raise InputError(f"{source}, row {number}: too long for a row of a table") from None
+        if not some:
+            break
+        block = END.join(chain.from_iterable(some)) + END * any(some)
+        for index, record in enumerate(some if "\n" in block else ()):
+            if _swallows_rows(record, delimiter, width):
+                raise _unclosed(source, len(counts) + index + 1)
+        packed = _tidied(block).encode(errors="surrogatepass")
+        ends = np.flatnonzero(np.frombuffer(packed, np.uint8) == ord(END))
+        bounds.append((ends + len(data) + 1).astype(np.int32))
+        data += packed
+        counts += map(len, some)
+    widths = np.array(counts, np.int64)
+    firsts, numbers = np.cumsum(widths) - widths, np.arange(len(widths)) + 1
+    rows = PackedRows(
+        np.frombuffer(data, np.uint8), np.concatenate(bounds), firsts, widths, numbers
+    )
+    return rows.without_empty_ones()
+
+
+def _tidied(block: str) -> str:
+    """Cells without what surrounds their content. Most blocks have nothing of the kind."""
+    blanks = [blank for blank in _BLANKS if blank in block]
+    is_padded = any(blank + END in block or END + blank in END + block for blank in blanks)
+    if is_padded or '="' in block:
+        return END.join(map(_unwrapped, block.split(END)))
+    return block
 
 
 def trimmed(text: str) -> str:
@@ -56,8 +88,17 @@ def _unwrapped(text: str) -> str:
 
 
 def _records(text: str, delimiter: str) -> Iterator[list[str]]:
-    lines = (line[0] for line in _LINE.finditer(text))
+    lines = chain.from_iterable(map(StringIO, _pieces(text)))
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+
+
+def _pieces(text: str) -> Iterator[str]:
+    """Whole lines, a few at a time, as a `StringIO` takes four bytes for each character."""
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + _PIECE_CHARACTERS) + 1 or len(text)
+        yield text[start:end]
+        start = end
 
 
 def _shape(sample: str, delimiter: str) -> tuple[int, int]:

@@ -7,14 +7,16 @@ from typing import NamedTuple
 from dataset_gen.files import InputError
 from dataset_gen.formats.tables.days import Day
 from dataset_gen.formats.tables.geography import Geography
-from dataset_gen.formats.tables.grid import Grid, Row, natural, text_of
+from dataset_gen.formats.tables.grid import Grid, natural, text_of
 from dataset_gen.formats.tables.header import Fields, Header, find_header
 from dataset_gen.formats.tables.options import ImportOptions
 from dataset_gen.formats.tables.places import Style, place_fields, read_spot, style_in
+from dataset_gen.formats.tables.rows import Row
 from dataset_gen.formats.tables.shifts import Shifts
 from dataset_gen.formats.tables.table import Table
 from dataset_gen.formats.tables.times import Zone
 from dataset_gen.formats.tables.timetable import Kind
+from dataset_gen.formats.tables.usual_names import VEHICLES
 from dataset_gen.model.limits import MAX_LOAD, MAX_SPEED, MAX_VEHICLES, MIN_SPEED, Place
 from dataset_gen.model.vehicles import Vehicle
 
@@ -47,26 +49,29 @@ class FleetTable:
     def __init__(
         self, grids: Sequence[Grid], geography: Geography, usual: Usual, options: ImportOptions
     ) -> None:
-        header = find_header(grids, {**FIELDS, **_AS_IN_ORDERS}, _mapping(options))
+        header = find_header(grids, {**FIELDS, **_AS_IN_ORDERS}, _mapping(options), VEHICLES)
+        header = header.without(["vehicle"] * ("id" in header.found))
         self._geography, self._usual = geography, usual
         self._style = _style(header, geography.styles)
         ends = [end for end in ("start", "end") if _has_any(header, self._style.columns(end))]
         self._label = "vehicle" if "vehicle" in header.found else "id"
         optional = [self._label, "count", "date", "shift_start", "shift_end", "speed", "capacity"]
         self.table = Table(header, self._style.columns(*ends), optional, options)
-        self._shifts = Shifts(self.table, options.dates, usual.day)
         self._total = 0
-        self._vehicles = {row.number: self._read(row) for row in self.table.grid.rows}
+        self._vehicles = {row.number: self._read(row) for row in self.table.rows}
+        working = [row for row in self.table.rows if self._vehicles[row.number]]
+        self._shifts = Shifts(self.table, options.dates, working)
 
-    def on(self, day: Day, kind: Kind, zone: Zone) -> tuple[Vehicle, ...]:
-        """The vehicles that work on a day, in an order that does not depend on the rows'."""
-        shifts = self._shifts.on(day, kind, zone).items()
+    def on(self, day: Day, kind: Kind, zone: Zone, length: int) -> tuple[Vehicle, ...]:
+        """The vehicles that work on a day of this length, in an order that is not the rows'."""
+        shifts = self._shifts.on(day, kind, zone, length).items()
         fleet = [
             each._replace(shift=shift) for row, shift in shifts for each in self._vehicles[row]
         ]
         source = self.table.grid.source
         if not fleet:
-            when = f" on {day.date}" if kind is Kind.DATE else ""
+            name = day.label or (day.date if kind is Kind.DATE else "")
+            when = f" on {name}" if name else ""
             raise InputError(f"{source}: no vehicle works{when}; add one")
         if len(fleet) > MAX_VEHICLES:
             raise InputError(f"{source}: {len(fleet):,} vehicles; the limit is {MAX_VEHICLES:,}")
@@ -75,8 +80,6 @@ class FleetTable:
     def _read(self, row: Row) -> list[Vehicle]:
         table, usual = self.table, self._usual
         start = self._place(row, "start", "the depot") or self._geography.depot
-        if start is None:
-            raise InputError(f"{table.grid.source}, row {row.number}: give a start, or --depot")
         end = None if self._has_no_end(row) else self._place(row, "end", "the start") or start
         speed, capacity = usual.speed, usual.capacity
         if table.gives(row, "speed", f"{speed:g} km/h"):

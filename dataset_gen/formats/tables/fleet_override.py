@@ -5,12 +5,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from dataset_gen.files import InputError
 from dataset_gen.formats.tables.days import Day
 from dataset_gen.formats.tables.fleet import FleetTable, Usual
 from dataset_gen.formats.tables.geography import Geography
 from dataset_gen.formats.tables.options import ImportOptions
-from dataset_gen.formats.tables.places import Atlas, Style, parse_depot
+from dataset_gen.formats.tables.places import Atlas, Style, listing, parse_depot
 from dataset_gen.formats.tables.reading import read_grids
 from dataset_gen.formats.tables.times import Instant, Zone
 from dataset_gen.formats.tables.timetable import Kind
@@ -33,7 +35,8 @@ def with_fleet_options(scenario: Scenario, options: ImportOptions) -> tuple[Scen
     notes: list[str] = []
     if options.fleet is not None:
         table = _fleet_table(Path(options.fleet), scenario, changes, options)
-        changes |= _with_fleet(table.on(Day(Instant(0), 0, 0, {}), Kind.MINUTES, Zone(None)))
+        day, length = Day(Instant(0), 0, 0, np.empty(0, np.int64)), changes.get("day", scenario.day)
+        changes |= _with_fleet(table.on(day, Kind.MINUTES, Zone(None), length))
         notes += table.table.grid.notes
     elif scenario.fleet and changes:
         changes |= _with_fleet(tuple(each._replace(**changes) for each in scenario.fleet))
@@ -56,7 +59,7 @@ def _fleet_table(
     path: Path, scenario: Scenario, changes: dict[str, Any], options: ImportOptions
 ) -> FleetTable:
     matrix = scenario.travel_times
-    atlas = Atlas(listed=None if matrix is None else frozenset(matrix.places))
+    atlas = Atlas(snapping=None if matrix is None else listing(matrix.places))
     geography = Geography(atlas, [Style.KM], changes.get("depot", scenario.depot))
     usual = Usual(*(changes.get(name, getattr(scenario, name)) for name in Usual._fields))
     return FleetTable(read_grids(path, encoding=options.encoding), geography, usual, options)

@@ -3,45 +3,35 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from datetime import datetime, time, timedelta
-from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 from dataset_gen.files import InputError
+from dataset_gen.formats.tables.rows import Cell, Row
 from dataset_gen.model import limits
 
 MAX_ROWS = 1_048_576  # As in a spreadsheet.
 MAX_CELLS = 30_000_000  # The largest matrix of travel times has 29 million.
-
-# Text has no spaces at its ends, and an empty cell is "". Only a workbook has the other types.
-Cell = str | float | datetime | time | timedelta
 
 
 class Formula(str):
     """A formula whose value the workbook does not hold."""
 
 
-class Row(NamedTuple):
-    """A row that is not empty, with its number in the file, from 1."""
-
-    number: int
-    cells: list[Cell]
-
-    def cell(self, column: int) -> Cell:
-        return self.cells[column] if column < len(self.cells) else ""
-
-
 class Notes:
     """Lines for the user. A remark that holds for many rows is made once."""
 
     def __init__(self) -> None:
-        self._rows: dict[tuple[str, str], set[int]] = {}
+        self._rows: dict[tuple[str, str], list[ArrayLike]] = {}
 
-    def add(self, source: str, remark: str, *rows: int) -> None:
-        self._rows.setdefault((source, remark), set()).update(rows)
+    def add(self, source: str, remark: str, rows: ArrayLike = ()) -> None:
+        self._rows.setdefault((source, remark), []).append(rows)
 
     def __iter__(self) -> Iterator[str]:
-        for (source, remark), rows in self._rows.items():
-            first = f", row {min(rows)}" if rows else ""
+        for (source, remark), some in self._rows.items():
+            rows = np.unique(np.concatenate(some))
+            first = f", row {rows[0]:.0f}" if len(rows) else ""
             more = f" and {len(rows) - 1:,} more" if len(rows) > 1 else ""
             yield f"{source}{first}{more}: {remark}"
 
@@ -79,7 +69,7 @@ class Grid:
         self.notes.add(self.source, remark)
 
     def note_row(self, row: Row, remark: str) -> None:
-        self.notes.add(self.source, remark, row.number)
+        self.notes.add(self.source, remark, [row.number])
 
 
 def letters(column: int) -> str:

@@ -3,11 +3,13 @@
 import difflib
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 from dataset_gen.files import InputError
-from dataset_gen.formats.tables.grid import Grid, Row, letters, text_of
-from dataset_gen.formats.tables.units import Quantity, bare, folded, parse_title
+from dataset_gen.formats.tables.grid import Grid, letters, text_of
+from dataset_gen.formats.tables.rows import Row
+from dataset_gen.formats.tables.units import Quantity, bare, folded, parse_title, without_unit
+from dataset_gen.formats.tables.usual_names import Patterns, fits, meanings
 from dataset_gen.model.limits import shown
 
 Fields = Mapping[str, Quantity]
@@ -33,6 +35,7 @@ class Header:
         fields: Our names for this kind of table, with what each column holds.
         mapping: The user's titles for some of those names; "" leaves a column out.
         found: For each of our names that is there, the columns that bear it.
+        guessed: Those of the names that were found by the usual words for them.
     """
 
     grid: Grid
@@ -40,6 +43,7 @@ class Header:
     fields: Fields
     mapping: Mapping[str, str]
     found: Mapping[str, list[int]]
+    guessed: frozenset[str] = field(default_factory=frozenset)
 
     @property
     def row(self) -> Row:
@@ -51,10 +55,23 @@ class Header:
 
     def column(self, name: str) -> int:
         first, *others = self.found[name]
+        if others and name in self.guessed:
+            titles = [self.titles[column] for column in (first, *others)]
+            raise InputError(
+                f"{self.grid.source}, row {self.row.number}: "
+                f"{' and '.join(map(shown, titles[:4]))} could each be {name}; say which, as in "
+                f'--column "{name}={titles[0]:.60}"'
+            )
         if others:
             cause = f"column {letters(first)} also holds {name}; rename or remove one of them"
             raise self.grid.error(self.row, others[0], cause)
         return first
+
+    def without(self, names: Iterable[str]) -> "Header":
+        """The header as it would be without guesses at these names."""
+        gone = self.guessed.intersection(names)
+        found = {name: columns for name, columns in self.found.items() if name not in gone}
+        return replace(self, found=found, guessed=self.guessed - gone)
 
     def require(self, names: Iterable[str]) -> None:
         """Refuse a header that lacks any of `names`, or a column that the user named."""
@@ -74,10 +91,13 @@ class Header:
             )
 
 
-def find_header(grids: Sequence[Grid], fields: Fields, mapping: Mapping[str, str]) -> Header:
+def find_header(
+    grids: Sequence[Grid], fields: Fields, mapping: Mapping[str, str], usual: Patterns
+) -> Header:
     """The row with the most of our names, or else the first of the widest rows."""
     mapping = {name: title for name, title in mapping.items() if name in fields}
-    headers = sorted((_best_row(grid, fields, mapping) for grid in grids), key=_score, reverse=True)
+    headers = [_best_row(grid, fields, mapping, usual) for grid in grids]
+    headers.sort(key=_score, reverse=True)
     rivals = [each for each in headers if 2 * _score(each) > _score(headers[0]) > 0]
     if len(rivals) > 1:
         raise InputError(
@@ -88,12 +108,14 @@ def find_header(grids: Sequence[Grid], fields: Fields, mapping: Mapping[str, str
 
 
 def _score(header: Header) -> int:
-    return len(header.found)
+    return 2 * len(header.found) - len(header.guessed)
 
 
-def _best_row(grid: Grid, fields: Fields, mapping: Mapping[str, str]) -> Header:
+def _best_row(grid: Grid, fields: Fields, mapping: Mapping[str, str], usual: Patterns) -> Header:
     rows = grid.rows[: max(1, min(_ROWS_SEARCHED, _CELLS_SEARCHED // len(grid.rows[0].cells)))]
-    headers = (header_at(grid, index, fields, mapping) for index in range(len(rows)))
+    headers = (
+        _with_guesses(header_at(grid, index, fields, mapping), usual) for index in range(len(rows))
+    )
     return max(headers, key=lambda each: (_score(each), sum(map(bool, each.titles))))
 
 
@@ -109,6 +131,23 @@ def header_at(grid: Grid, index: int, fields: Fields, mapping: Mapping[str, str]
         if title and (columns := _titled(texts, title)):
             found[name] = columns
     return Header(grid, index, fields, mapping, found)
+
+
+def _with_guesses(header: Header, usual: Patterns) -> Header:
+    """Give each name that is not there the free columns which fit its surest pattern."""
+    found, guessed = dict(header.found), set()
+    taken = {column for columns in found.values() for column in columns}
+    titles = enumerate(header.titles[:_CELLS_SEARCHED])
+    free = {n: meanings(without_unit(title)) for n, title in titles if n not in taken}
+    free = {n: words for n, words in free.items() if words - {"*"}}
+    for name, patterns in usual.items():
+        for pattern in () if name in found or name in header.mapping else patterns:
+            if columns := [n for n, words in free.items() if fits(pattern, words)]:
+                found[name] = columns
+                guessed.add(name)
+                free = {n: words for n, words in free.items() if n not in columns}
+                break
+    return replace(header, found=found, guessed=frozenset(guessed))
 
 
 def _plain_name(title: str) -> str:

@@ -6,7 +6,7 @@ from datetime import date, datetime, time, timedelta
 from functools import lru_cache
 from typing import NamedTuple
 
-from dataset_gen.formats.tables.grid import Cell
+from dataset_gen.formats.tables.rows import Cell
 from dataset_gen.model.limits import HOUR, MINUTE
 
 DAY = 24 * HOUR

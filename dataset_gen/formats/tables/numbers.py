@@ -3,10 +3,14 @@
 import math
 import re
 from collections.abc import Iterable
-from functools import cached_property
+from functools import cache
+
+import numpy as np
 
 from dataset_gen.files import InputError
-from dataset_gen.formats.tables.grid import Cell, Grid, Row, unreadable
+from dataset_gen.formats.tables.grid import Grid, unreadable
+from dataset_gen.formats.tables.rows import Cell, Row, Rows
+from dataset_gen.model.arrays import Floats
 
 _NAMES = {".": "point", ",": "comma"}
 _OTHER = {".": ",", ",": "."}
@@ -28,6 +32,13 @@ def _pattern(mark: str) -> re.Pattern[str]:
 _PATTERNS = {mark: _pattern(mark) for mark in _NAMES}
 # Most cells are whole, or have a point that cannot be a thousands separator.
 _EVIDENT = re.compile(r"-?\d{1,15}(?:\.(?:\d{1,2}|\d{4,}))?", re.ASCII)
+
+_TWO_WAYS = re.compile(r"-?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
+_PLAIN = {mark: re.compile(rf"-?\d{{1,19}}(?:[{mark}]\d+)?", re.ASCII) for mark in _NAMES}
+
+
+class _AmbiguousError(InputError):
+    """A fault of the table, and not of the row in which it shows."""
 
 
 def readings(text: str) -> dict[str, float]:
@@ -67,6 +78,7 @@ class Numbers:
         self._decimal = decimal
         self._cure = cure
         self._settled: dict[tuple[int, str], str] = {}
+        self._shown: dict[int, set[str]] = {}
 
     def at(self, row: Row, column: int) -> float:
         """The finite number in a cell, or an error that names the file, row and column."""
@@ -74,6 +86,31 @@ class Numbers:
             return self.read(row.cell(column), column)
         except InputError as error:
             raise self._grid.error(row, column, error) from None
+
+    def down(self, rows: Rows, column: int) -> Floats:
+        """The numbers in a column of some rows, with NaN for each cell that holds none."""
+        cells = rows.column(column)
+
+        @cache
+        def careful(cell: Cell) -> float:
+            try:
+                return self.read(cell, column)
+            except _AmbiguousError as error:
+                raise self._grid.error(rows[cells.index(cell)], column, error) from None
+            except InputError:
+                return math.nan
+
+        # Once the column's mark is known, `float` reads plain digits as `read` would.
+        shown = {self._decimal} if self._decimal else self._marks_shown(column)
+        mark = "," if shown == {","} else "."
+        is_plain = (_PLAIN[mark] if len(shown) == 1 else _EVIDENT).fullmatch
+        values = [
+            float(cell.replace(mark, "."))
+            if type(cell) is str and is_plain(cell)
+            else careful(cell)
+            for cell in cells
+        ]
+        return np.array(values, np.float64)
 
     def read(self, cell: Cell, column: int) -> float:
         """As `at`, for a cell or a part of one; the error gives only the cause."""
@@ -99,11 +136,15 @@ class Numbers:
 
     def _settle(self, cell: str, values: dict[str, float], column: int, written: str) -> str:
         """The decimal mark for the ambiguous cells of a column that hold the mark `written`."""
-        shown = self._marks_shown.get(column) or set().union(*self._marks_shown.values())
+        shown = self._marks_shown(column)
+        if not shown:
+            widest = int(Rows.of(self._grid.rows).widths.max())
+            columns = range(widest) if self._columns is None else self._columns
+            shown = set().union(*map(self._marks_shown, columns))
         customary = "," if self._grid.delimiter == ";" else "."
         if len(shown) != 1 and (shown or written != customary):
             either = " or ".join(f"{value:g}" for value in sorted(values.values()))
-            raise InputError(f"{cell!r} may be {either}; {self._cure}")
+            raise _AmbiguousError(f"{cell!r} may be {either}; {self._cure}")
         mark = next(iter(shown), customary)
         if mark != written:
             self._grid.note(f"the {_NAMES[written]} in numbers was taken to separate thousands.")
@@ -111,17 +152,16 @@ class Numbers:
             self._grid.note(f"the {_NAMES[written]} in numbers was taken for the decimal mark.")
         return mark
 
-    @cached_property
-    def _marks_shown(self) -> dict[int, set[str]]:
-        """For each column, the decimal marks of the cells that can be read in only one way."""
-        shown: dict[int, set[str]] = {}
-        for row in self._grid.rows:
-            for column, cell in enumerate(row.cells):
-                counts = self._columns is None or column in self._columns
-                if not counts or not isinstance(cell, str):
-                    continue
-                known = shown.get(column, ())
-                is_news = ("." in cell and "." not in known) or ("," in cell and "," not in known)
-                if is_news and len(values := readings(cell)) == 1:
-                    shown.setdefault(column, set()).update(values)
-        return shown
+    def _marks_shown(self, column: int) -> set[str]:
+        """The decimal marks of those cells of a column that can be read in only one way."""
+        if column not in self._shown:
+            cells = Rows.of(self._grid.rows).column(column)
+            texts = [cell for cell in cells if isinstance(cell, str)]
+            shown = self._shown[column] = set()
+            for mark in filter("".join(texts).__contains__, _NAMES):
+                for text in (text for text in texts if mark in text):
+                    if mark in shown:
+                        break
+                    if not _TWO_WAYS.fullmatch(text) and len(values := readings(text)) == 1:
+                        shown.update(values)
+        return self._shown[column]

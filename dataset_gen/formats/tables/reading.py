@@ -3,13 +3,14 @@
 from pathlib import Path
 
 from dataset_gen.files import InputError, decode, read_bytes
+from dataset_gen.formats.compression import unpacked
 from dataset_gen.formats.tables.delimited import text_grid
 from dataset_gen.formats.tables.grid import Grid
 
 _ZIP = b"PK\x03\x04"
 _OTHER_KINDS = {
     b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password; save it as .xlsx or CSV",
-    b"\x1f\x8b": "a compressed file; unpack it",
+    b"\x28\xb5\x2f\xfd": "compressed with Zstandard; unpack it",
     b"%PDF-": "a PDF document; save the table as .xlsx or CSV",
     b"PAR1\x15": "a Parquet file; save the table as CSV",
 }
@@ -32,6 +33,7 @@ def grids_in(
     data: bytes, source: object, *, sheet: str | None = None, encoding: str | None = None
 ) -> list[Grid]:
     """As `read_grids`, for the bytes of a file."""
+    data = unpacked(data, source)
     for start, kind in _OTHER_KINDS.items():
         if data.startswith(start):
             raise InputError(f"{source}: this is {kind}")
@@ -46,3 +48,8 @@ def grids_in(
     if not (filled := [grid for grid in grids if grid.rows]):
         raise InputError(f"{source}: it is empty")
     return filled
+
+
+def starts_as_json(data: bytes) -> bool:
+    """Whether a file begins as a JSON object does, in any encoding."""
+    return data[:4096].translate(None, b"\0").decode("ascii", "ignore").lstrip().startswith("{")

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from dataset_gen.formats.tables.days import Day
-from dataset_gen.formats.tables.grid import Row
 from dataset_gen.formats.tables.moments import DAY, Moment, parse_moment
+from dataset_gen.formats.tables.rows import Row
 from dataset_gen.formats.tables.table import Table
 from dataset_gen.formats.tables.times import Times, Zone, date_in
 from dataset_gen.formats.tables.timetable import Kind
@@ -13,37 +13,43 @@ from dataset_gen.model.limits import HOUR, MAX_TIME
 _LONGEST_NIGHT_SHIFT = 16 * HOUR
 _WHEN_EMPTY = {"shift_start": "time 0", "shift_end": "the end of the day"}
 
+_NO_LENGTH = (
+    "the shift ends when it starts, which may mean off, or all day; for off, remove the row or "
+    "give it the count 0, and for all day write 00:00 to 24:00"
+)
+
 _Written = int | Moment | None
 
 
 class Shifts:
     """Minutes count from time 0, clock times hold for every day, and dates for their own."""
 
-    def __init__(self, table: Table, order: str | None, usual_end: int) -> None:
-        self._table, self._usual_end = table, usual_end
+    def __init__(self, table: Table, order: str | None, working: Sequence[Row]) -> None:
+        self._table, self._working = table, working
         self._times = Times(table, [*_WHEN_EMPTY, "date"], order)
         self._by_date: dict[int | None, list[Row]] = {}
-        for row in table.grid.rows:
+        for row in working:
             written = (parse_moment(table.cell(row, name)) for name in ("date", *_WHEN_EMPTY))
             dates = (self._times.midnight(each) // DAY for each in written if each and each.date)
             self._by_date.setdefault(next(dates, None), []).append(row)
 
-    def on(self, day: Day, kind: Kind, zone: Zone) -> dict[int, tuple[int, int]]:
+    def on(self, day: Day, kind: Kind, zone: Zone, usual_end: int) -> dict[int, tuple[int, int]]:
         """By row number, those that belong to a day whose orders have times of that `kind`."""
-        last = max((times.delivery_close.utc for times in day.orders.values()), default=0)
         shifts = {}
         for row in self._near(day, kind):
             if not self._is_for(row, day, kind):
                 continue
             start, end = (self._written(row, name, kind) for name in _WHEN_EMPTY)
+            if _is_clock(start) and start == end:
+                raise self._table.error(row, "shift_end", _NO_LENGTH)
             begins = self._since_zero(start, 0, day, zone)
-            ends = self._since_zero(end, self._usual_end, day, zone)
+            ends = self._since_zero(end, usual_end, day, zone)
             if _is_dated(start) or _is_dated(end):
                 local = day.zero.local + (begins if _is_dated(start) else ends)
                 if not day.dawn <= local < day.dusk:
                     continue
             if _is_clock(start):
-                begins, ends = _placed(begins, ends, _is_clock(end), last - day.zero.utc)
+                begins, ends = _placed(begins, ends, _is_clock(end), day.last - day.zero.utc)
             elif _is_clock(end):
                 ends = begins + ((ends - begins) % DAY or DAY)
             shifts[row.number] = self._checked(row, begins, ends)
@@ -51,8 +57,8 @@ class Shifts:
 
     def _near(self, day: Day, kind: Kind) -> Sequence[Row]:
         """The rows that may belong to a day. A year's roster is too long to search daily."""
-        if kind is not Kind.DATE:
-            return self._table.grid.rows
+        if kind is not Kind.DATE or day.label:
+            return self._working
         dates = range(day.dawn // DAY - 1, day.dusk // DAY + 2)
         return [row for date in (None, *dates) for row in self._by_date.get(date, ())]
 
@@ -60,6 +66,8 @@ class Shifts:
         """Whether the row's `date`, if it has one, is the day's."""
         if not self._table.gives(row, "date", "every day"):
             return True
+        if day.label:
+            return self._table.label(row, "date") == day.label
         if kind is not Kind.DATE:
             raise self._table.error(row, "date", "the orders have no dates; remove this column")
         return self._times.midnight(date_in(self._table, row)) == day.zero.local // DAY * DAY

@@ -1,18 +1,22 @@
 """The five times of each order, as instants on one axis."""
 
-from collections.abc import Sequence
 from enum import Enum
 from typing import NamedTuple
 
+import numpy as np
+
 from dataset_gen.files import InputError
-from dataset_gen.formats.tables.grid import Row, text_of
-from dataset_gen.formats.tables.moments import DAY, Moment, parse_moment
+from dataset_gen.formats.tables.grid import unreadable
+from dataset_gen.formats.tables.moments import DAY, as_datetime
+from dataset_gen.formats.tables.stamps import Form, Stamps, read_stamps
 from dataset_gen.formats.tables.table import Table
-from dataset_gen.formats.tables.times import Instant, Times, Zone, date_in
-from dataset_gen.model.limits import HOUR, shown
+from dataset_gen.formats.tables.times import Instants, Zone, date_order, no_date, refuse_odd_minutes
+from dataset_gen.model.arrays import Ints, Mask
+from dataset_gen.model.limits import HOUR
 
 NAMES = ("announce", "pickup_open", "pickup_close", "delivery_open", "delivery_close")
-LONGEST_NIGHT = 12 * HOUR  # A clock time passes midnight only if it then follows within this.
+_NIGHT = 12 * HOUR  # A clock time passes midnight only if it then follows within this,
+_LONG_NIGHT = 16 * HOUR  # or within this, if it would else be over before the order is known.
 
 
 class Kind(Enum):
@@ -24,142 +28,203 @@ class Kind(Enum):
 
 
 class OrderTimes(NamedTuple):
-    announce: Instant
-    pickup_open: Instant
-    pickup_close: Instant
-    delivery_open: Instant
-    delivery_close: Instant
+    """A row for each of `NAMES`, and a column for each order.
 
-    @property
-    def due(self) -> int:
-        """When the pickup can begin, on the local clock. This decides the order's day."""
-        return max(self.announce, self.pickup_open).utc + self.pickup_open.offset
+    An opening that is not `given` is when the order is known, and such a close is its opening.
+    """
+
+    utc: Ints
+    offset: Ints
+    given: Mask
 
 
 class Timetable:
-    """Reads the times of a table of orders.
+    """Reads the times of a table of orders, and marks the rows in which they are bad.
 
     Attributes:
-        kind: That of the first row, which the others must share.
+        kind: That of most rows, which the others must share.
         in_minutes: Whether its times are numbers, with or without a column of dates.
         has_offsets: Whether its dates state how far they are from UTC.
+        has_labels: Whether the column `date` holds something other than dates.
     """
 
     def __init__(self, table: Table, order: str | None, zone: Zone) -> None:
         self._table, self._zone = table, zone
-        self._first = table.grid.rows[0]
-        own = parse_moment(table.cell(self._first, "announce"))
-        self._adds_dates = "date" in table.columns and not (own and own.date)
-        self.in_minutes = own is None
-        self._times = Times(table, [*NAMES, "date"] if self._adds_dates else NAMES, order)
-        first = self._written(self._first, "announce")
-        if isinstance(first, int):
-            self.kind = Kind.MINUTES
-        else:
-            self.kind = Kind.DATE if first.date else Kind.CLOCK
-        self.has_offsets = isinstance(first, Moment) and first.offset is not None
+        stamps = {name: read_stamps(table, name) for name in (*NAMES, "date")}
+        self._settle_dates(stamps, order)
+        dates, announce = stamps.pop("date"), stamps["announce"]
+        form = announce.usual_form()
+        self._model = int(announce.are(form).argmax())
+        self.in_minutes = form is Form.MINUTES
+        self.has_offsets = bool(announce.has_offset[self._model]) and form is Form.DATE
+        has_dates = 2 * dates.are(Form.DATE).sum() >= max(1, table.filled("date").sum())
+        self.has_labels = "date" in table.columns and not has_dates
+        if has_dates and form is not Form.DATE:
+            self._add_dates(stamps, dates)
+        self.kind = Kind.DATE if has_dates else Kind.__members__.get(form.name, Kind.MINUTES)
         if zone.name is not None and self.kind is not Kind.DATE:
             raise InputError(f"{table.grid.source}: its times have no dates, so leave --zone out")
+        for name, own in stamps.items():
+            self._check_form(name, own)
+        self.times = self._instants(stamps, dates)
 
-    def read(self, row: Row) -> OrderTimes:
-        written = [self._written(row, name) for name in NAMES]
-        for name, value in zip(NAMES, written, strict=True):
-            self._check_kind(row, name, value)
-        moments = [value for value in written if isinstance(value, Moment)]
-        if moments:
-            announce = self._instant(row, "announce", moments[0], Instant(0))
-            day = announce._replace(utc=announce.utc - (moments[0].clock or 0) // DAY * DAY)
-            pickup = self._window(row, "pickup", moments[1:3], day, announce)
-            delivery = self._window(row, "delivery", moments[3:], day, max(announce, pickup[0]))
-            times = OrderTimes(announce, *pickup, *delivery)
-        else:
-            times = OrderTimes(*(Instant(value) for value in written if isinstance(value, int)))
-        self._check_window(row, "pickup", times.pickup_open, times.pickup_close)
-        self._check_window(row, "delivery", times.delivery_open, times.delivery_close)
-        return times
+    def _settle_dates(self, stamps: dict[str, Stamps], given: str | None) -> None:
+        table, firsts = self._table, dict[str, tuple[int, str]]()
+        for name, own in stamps.items():
+            dated = np.flatnonzero(own.dates)
+            found, positions = np.unique(own.dates[dated], return_index=True)
+            for date, index in zip(found.tolist(), dated[positions].tolist(), strict=True):
+                firsts.setdefault(own.texts[date], (index, name))
+        cells = sorted(firsts.items(), key=lambda each: each[1][0])
+        self._order = date_order(table, {text: (table.rows[n], c) for text, (n, c) in cells}, given)
+        self._is_order_given = given is not None
+        for own in stamps.values():
+            own.set_midnights(self._order)
 
-    def _written(self, row: Row, name: str) -> int | Moment:
-        """A time. The row's date is joined to minutes, and to the clock time of an announcement."""
-        value = self._times.read(row, name)
-        if isinstance(value, int):
-            lacks_date = self.in_minutes
-        else:
-            lacks_date = name == "announce" and not value.date and not self.in_minutes
-        if not (lacks_date and self._adds_dates):
-            return value
-        clock = value if isinstance(value, int) else value.clock
-        return Moment(date_in(self._table, row).date, clock)
+    def _add_dates(self, stamps: dict[str, Stamps], dates: Stamps) -> None:
+        """The row's date is joined to minutes, and to the clock time of an announcement."""
+        self._reject_unreadable("announce", stamps["announce"])
+        self._table.reject(
+            ~dates.are(Form.DATE) | (dates.clock > 0),
+            "date",
+            "a date missing or unreadable",
+            lambda index: self._why_wrong("date", dates, index, "a date, such as 2024-03-01"),
+        )
+        for own in stamps.values() if self.in_minutes else [stamps["announce"]]:
+            lacking = own.are(Form.MINUTES if self.in_minutes else Form.CLOCK)
+            own.form[lacking], own.midnight[lacking] = Form.DATE, dates.midnight[lacking]
 
-    def _check_kind(self, row: Row, name: str, value: int | Moment) -> None:
-        if isinstance(value, int):
-            fits = self.kind is Kind.MINUTES
-        elif value.date:
-            fits = self.kind is Kind.DATE
-        else:
-            fits = not self.in_minutes and (self.kind is Kind.CLOCK or name != "announce")
-        if not fits:
-            kind = Kind.MINUTES if self.in_minutes else self.kind
-            raise self._unlike(row, name, f"is not {kind.value}")
-        if isinstance(value, int) or not value.date or self._zone.name is not None:
-            return
-        if (value.offset is not None) != self.has_offsets:
-            raise self._unlike(
-                row, name, "differs in having an offset from UTC", ", or give --zone"
+    def _reject_unreadable(self, name: str, own: Stamps) -> None:
+        wanted = "a time, such as 90 (minutes), 08:30 or 2024-03-01 08:30"
+
+        def why(index: int) -> InputError:
+            row = self._table.rows[index]
+            refuse_odd_minutes(self._table, row, name)
+            return self._table.error(row, name, self._why_wrong(name, own, index, wanted))
+
+        rows = ~own.given if name == "announce" else own.are(Form.WRONG)
+        self._table.bad.add(rows, "a time missing or unreadable", why)
+
+    def _why_wrong(self, name: str, own: Stamps, index: int, wanted: str) -> object:
+        text = own.texts[own.dates[index]]
+        cause = text and no_date(text, self._order, self._is_order_given)
+        return cause or unreadable(self._table.cell(self._table.rows[index], name), wanted)
+
+    def _check_form(self, name: str, own: Stamps) -> None:
+        self._reject_unreadable(name, own)
+        fits = own.are(Form.EMPTY) | own.are(Form[self.kind.name])
+        if not self.in_minutes and name != "announce":
+            fits |= own.are(Form.CLOCK)
+        kind = Kind.MINUTES if self.in_minutes else self.kind
+        self._reject_unlike(~fits, name, f"is not {kind.value}")
+        if self._zone.name is None:
+            differs = own.are(Form.DATE) & (own.has_offset != self.has_offsets)
+            self._reject_unlike(
+                differs, name, "differs in having an offset from UTC", ", or give --zone"
             )
+        self._table.note_rows(own.lacks_clock, "a date without a time was taken to mean 00:00.")
 
-    def _unlike(self, row: Row, name: str, cause: str, cure: str = "") -> InputError:
-        return self._table.error(
-            row,
+    def _reject_unlike(self, rows: Mask, name: str, cause: str, cure: str = "") -> None:
+        table = self._table
+        self._table.reject(
+            rows,
             name,
-            f"{self._shown(row, name)} {cause}, unlike the announce time in row "
-            f"{self._first.number}; write all times alike{cure}",
+            "a time written unlike the others",
+            lambda index: (
+                f"{table.shown(index, name)} {cause}, unlike the announce time in row "
+                f"{table.rows.numbers[self._model]}; write all times alike{cure}"
+            ),
         )
 
+    def _instants(self, stamps: dict[str, Stamps], dates: Stamps) -> OrderTimes:
+        first, nowhere = stamps["announce"], np.zeros(len(self._table.rows), np.int64)
+        announce = self._instant("announce", first, Instants(nowhere, nowhere))
+        day = Instants(announce.utc - first.clock // DAY * DAY, announce.offset)
+        # An order that was booked on an earlier day than its `date`.
+        is_early = dates.are(Form.DATE) & (dates.clock == 0) & (dates.midnight > announce.local)
+        ready = announce
+        if is_early.any():
+            dawn, _ = self._zone.all_written(dates.midnight, announce.offset, is_early, fixed=False)
+            ready = dawn.where(is_early, announce)
+        pickup = self._window("pickup", stamps, day, ready, ready, is_early)
+        after = pickup[0].where(pickup[0].utc > ready.utc, ready)
+        is_early &= ~stamps["pickup_open"].given
+        delivery = self._window("delivery", stamps, day, ready, after, is_early)
+        utc, offset = map(np.array, zip(announce, *pickup, *delivery, strict=True))
+        return OrderTimes(utc, offset, np.array([stamps[name].given for name in NAMES]))
+
     def _window(
-        self, row: Row, stop: str, window: Sequence[Moment], day: Instant, after: Instant
-    ) -> tuple[Instant, Instant]:
-        """A window whose clock times suit the instant `after`, or count on from `day`: 25:30."""
-        opens, closes = window
-        if max(opens.clock or 0, closes.clock or 0) >= DAY:
-            after = day
-        elif not opens.date and not closes.date:
-            opens, closes = self._past_midnight(row, opens, closes, after.local % DAY)
-        start = self._instant(row, f"{stop}_open", opens, after)
-        if opens.date and not closes.date:
-            closes = self._past_midnight(row, Moment("", start.local % DAY), closes, None)[1]
-        return start, self._instant(row, f"{stop}_close", closes, start if opens.date else after)
+        self,
+        stop: str,
+        stamps: dict[str, Stamps],
+        day: Instants,
+        ready: Instants,
+        after: Instants,
+        is_early: Mask,
+    ) -> tuple[Instants, Instants]:
+        """Clock times suit the instant `after`, or count on from `day`, as in 25:30."""
+        opens, closes = stamps[f"{stop}_open"], stamps[f"{stop}_close"]
+        if not (opens.given | closes.given).any():
+            return ready, ready
+        counts_on = np.maximum(opens.clock, closes.clock) >= DAY
+        after = day.where(counts_on & ~is_early, after)
+        now, is_dated = after.local % DAY, opens.are(Form.DATE)
+        on_the_clock = ~counts_on & ~is_dated & ~closes.are(Form.DATE) & (not self.in_minutes)
+        begin = np.where(opens.given, opens.clock, now)
+        end = np.where(closes.given, closes.clock, begin)
+        begin, end = self._past_midnight(on_the_clock, begin, end, now, ~is_early)
+        start = self._instant(f"{stop}_open", opens.at(begin), after).where(opens.given, ready)
+        if (follows := is_dated & closes.are(Form.CLOCK)).any():
+            begin = start.local % DAY
+            end = self._past_midnight(follows, begin, end, begin, ~follows)[1]
+        close = self._instant(f"{stop}_close", closes.at(end), start.where(is_dated, after))
+        close = close.where(closes.given, start)
+        self._check_window(stop, close.utc < start.utc, opens, closes)
+        return start, close
 
     def _past_midnight(
-        self, row: Row, opens: Moment, closes: Moment, after: int | None
-    ) -> tuple[Moment, Moment]:
-        start, end = written = opens.clock or 0, closes.clock or 0
-        if end < start and 0 < end + DAY - start <= LONGEST_NIGHT:
-            end += DAY
-            if after is not None and after <= end - DAY:
-                start, end = start - DAY, end - DAY
-        elif after is not None and end < after and start + DAY - after <= LONGEST_NIGHT:
-            start, end = start + DAY, end + DAY
-        if (start, end) != written:
-            self._table.grid.note_row(row, "clock times were taken to run past midnight.")
-        return Moment("", start), Moment("", end)
+        self, rows: Mask, begin: Ints, end: Ints, now: Ints, may_move: Mask
+    ) -> tuple[Ints, Ints]:
+        longest = np.where(now > end, _LONG_NIGHT, _NIGHT)
+        overnight = rows & (end < begin) & (end + DAY - begin <= longest)
+        has_begun = overnight & may_move & (now <= end)
+        tomorrow = rows & may_move & ~overnight & (end < now) & (begin + DAY - now <= _NIGHT)
+        self._table.note_rows(overnight | tomorrow, "clock times were taken to run past midnight.")
+        move = DAY * tomorrow - DAY * has_begun
+        return begin + move, end + move + DAY * overnight
 
-    def _instant(self, row: Row, name: str, moment: Moment, day_of: Instant) -> Instant:
-        if moment.clock is None:
-            self._table.grid.note_row(row, "a date without a time was taken to mean 00:00.")
-        if moment.date:
-            local, offset = self._times.midnight(moment), moment.offset
-        else:
-            local, offset = day_of.local // DAY * DAY, None if self._zone.name else day_of.offset
-        try:
-            return self._zone.written(local + (moment.clock or 0), offset)
-        except InputError as error:
-            raise self._table.error(row, name, error) from None
+    def _instant(self, name: str, own: Stamps, day_of: Instants) -> Instants:
+        if self.kind is Kind.MINUTES:
+            return Instants(own.clock, own.offset)
+        is_dated = own.are(Form.DATE)
+        local = np.where(is_dated, own.midnight, day_of.local // DAY * DAY) + own.clock
+        offset = np.where(is_dated, own.offset, day_of.offset)
+        rows = own.given & self._table.bad.good
+        found, is_unclear = self._zone.all_written(local, offset, rows, fixed=own.has_offset)
+        self._table.reject(
+            is_unclear,
+            name,
+            "a time at which the clocks change",
+            lambda index: (
+                f"{as_datetime(int(local[index])):%Y-%m-%d %H:%M} is skipped or repeated as the "
+                f"clocks change in {self._zone.name}; write it with its offset, such as +01:00"
+            ),
+        )
+        return found
 
-    def _check_window(self, row: Row, stop: str, opens: Instant, closes: Instant) -> None:
-        if closes.utc < opens.utc:
-            start, end = self._shown(row, f"{stop}_open"), self._shown(row, f"{stop}_close")
-            cause = f"the window closes at {end}, before it opens at {start}"
-            raise self._table.error(row, f"{stop}_close", cause)
+    def _check_window(self, stop: str, is_reversed: Mask, opens: Stamps, closes: Stamps) -> None:
+        table = self._table
 
-    def _shown(self, row: Row, name: str) -> str:
-        return shown(text_of(self._table.cell(row, name)))
+        def why(index: int) -> str:
+            name = f"{stop}_open" if opens.given[index] else "announce"
+            event = "it opens" if opens.given[index] else "the order is announced"
+            cause = (
+                f"the window closes at {table.shown(index, f'{stop}_close')}, before {event} at "
+                f"{table.shown(index, name)}"
+            )
+            if closes.form[index] != Form.CLOCK:
+                return cause
+            hours, minutes = divmod((closes.clock[index] + DAY) // 60_000, 60)
+            return f"{cause}; if that is on the next day, write {hours}:{minutes:02}"
+
+        table.reject(is_reversed, f"{stop}_close", "a window that closes before it opens", why)

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Mapping
 from typing import Literal, NamedTuple
 
 Quantity = Literal["time", "length", "speed", "angle", "load", "other"]
@@ -20,7 +21,7 @@ _SPELLINGS: dict[Quantity, dict[str, float]] = {
         "ft feet": 0.0003048,
     },
     "speed": {"km/h kmh kph": 1, "mph": 1.609344, "m/s": 3.6},
-    "angle": {"° deg degrees wgs84": 1},
+    "angle": {"° deg degrees wgs84": 1, "microdegrees e6": 1e-6, "e7": 1e-7},
     "load": {"kg t lb lbs l m3 pallets": 1},
 }
 FACTORS = {
@@ -49,6 +50,22 @@ def parse_title(text: str) -> Title:
     if not parts and (last := _LAST_WORD.fullmatch(text)) and last[2] in KNOWN:
         parts = last
     return Title(bare(parts[1]), parts[2].strip()) if parts else Title(bare(text), "")
+
+
+def stated(given: Mapping[str, str], quantity: Quantity, name: str, title: str) -> str:
+    """A column's unit: that `given` for it, or in its title, or `given` for its quantity."""
+    own = (unit for key, unit in given.items() if bare(key) in (bare(name), bare(title)))
+    return folded(next(own, "") or parse_title(title).unit or given.get(quantity, ""))
+
+
+def quantity_of(unit: str) -> Quantity | None:
+    return next((each for each, known in FACTORS.items() if folded(unit) in known), None)
+
+
+def without_unit(text: str) -> str:
+    """A title as it is written, up to any unit that is its last word."""
+    last = _LAST_WORD.fullmatch(text := text[:_LONGEST_TITLE])
+    return last[1] if last and folded(last[2]) in KNOWN else text
 
 
 def folded(text: str) -> str:

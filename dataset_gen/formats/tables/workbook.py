@@ -10,10 +10,13 @@ from typing import Any
 from zipfile import ZipFile
 
 import openpyxl
+from openpyxl.xml.constants import ARC_CONTENT_TYPES, ARC_WORKBOOK, XLSM, XLSX, XLTM, XLTX
+from openpyxl.xml.functions import fromstring
 
 from dataset_gen.files import MAX_FILE_BYTES, InputError
 from dataset_gen.formats.tables.delimited import trimmed
-from dataset_gen.formats.tables.grid import MAX_CELLS, MAX_ROWS, Cell, Formula, Grid, Row, too_large
+from dataset_gen.formats.tables.grid import MAX_CELLS, MAX_ROWS, Formula, Grid, too_large
+from dataset_gen.formats.tables.rows import Cell, Row
 
 _NEVER_CALCULATED = re.compile(rb'fullCalcOnLoad="(1|true)"')
 
@@ -31,8 +34,8 @@ def sheet_grids(data: bytes, source: object, sheet: str | None) -> list[Grid]:
 
 def _grids(data: bytes, source: object, wanted: str | None) -> list[Grid]:
     with ZipFile(BytesIO(data)) as archive:
-        _check_archive(archive, source)
-        calculated = not _NEVER_CALCULATED.search(archive.read("xl/workbook.xml"))
+        _check_size(archive, source)
+        calculated = not _NEVER_CALCULATED.search(archive.read(_main_part(archive, source)))
     grids = []
     with closing(openpyxl.load_workbook(BytesIO(data), read_only=True, keep_links=False)) as book:
         for sheet in _chosen(book.worksheets, wanted, source):
@@ -44,17 +47,26 @@ def _grids(data: bytes, source: object, wanted: str | None) -> list[Grid]:
     return grids
 
 
-def _check_archive(archive: ZipFile, source: object) -> None:
+def _check_size(archive: ZipFile, source: object) -> None:
     # zipfile unpacks no more than the size that an entry states.
     if sum(entry.file_size for entry in archive.infolist()) > MAX_FILE_BYTES:
         raise InputError(
             f"{source}: unpacks to more than the limit of {MAX_FILE_BYTES / 1e6:g} MB; "
             "save the table alone as CSV"
         )
+
+
+def _main_part(archive: ZipFile, source: object) -> str:
+    """The part that the archive's list of content types calls the workbook, or the usual one."""
     names = archive.namelist()
-    if "xl/workbook.xml" not in names:
-        kind = "an OpenDocument file (.ods)" if "content.xml" in names else "no xlsx workbook"
-        raise InputError(f"{source}: this is {kind}; save the table as .xlsx or CSV")
+    if ARC_CONTENT_TYPES in names:
+        for entry in fromstring(archive.read(ARC_CONTENT_TYPES)):
+            if entry.get("ContentType") in (XLSX, XLSM, XLTX, XLTM) and entry.get("PartName"):
+                return str(entry.get("PartName")).removeprefix("/")
+    if ARC_WORKBOOK in names:
+        return ARC_WORKBOOK
+    kind = "an OpenDocument file (.ods)" if "content.xml" in names else "no xlsx workbook"
+    raise InputError(f"{source}: this is {kind}; save the table as .xlsx or CSV")
 
 
 def _chosen(sheets: list[Any], wanted: str | None, source: object) -> list[Any]:

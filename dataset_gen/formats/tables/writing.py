@@ -7,8 +7,9 @@ import re
 from pathlib import Path
 
 from dataset_gen.files import InputError, write_atomic
+from dataset_gen.formats.tables.day_orders import rank
 from dataset_gen.formats.tables.delimited import trimmed
-from dataset_gen.formats.tables.orders import STOPS, rank
+from dataset_gen.formats.tables.orders import STOPS
 from dataset_gen.model.limits import MINUTE, shown
 from dataset_gen.model.scenario import Order, Scenario
 

@@ -1,12 +1,16 @@
 """A scenario and its trace as arrays to draw: places, tracks and services."""
 
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from dataset_gen.model.scenario import Scenario
 from gphh.analysis.inference import Floats
+
+_CORNERS = ["start", "x", "y", "end", "to_x", "to_y"]
 
 
 def stop_places(scenario: Scenario) -> Floats:
@@ -56,6 +60,27 @@ def events_of(trace: pd.DataFrame, *kinds: str) -> pd.DataFrame:
     return trace[trace["kind"].isin(kinds)]
 
 
+def legs(scenario: Scenario, trace: pd.DataFrame) -> pd.DataFrame:
+    """The trace's drives. On streets, each is cut into the straight pieces that it follows."""
+    drives = events_of(trace, "drive")[["vehicle", *_CORNERS]]
+    streets = scenario.world.streets if scenario.world else None
+    if streets is None or drives.empty:
+        return drives
+    corners, pieces = drives[_CORNERS].to_numpy(np.float64), []
+    paths = streets.paths(corners[:, 1:3], corners[:, 4:])
+    for vehicle, (start, end), path in zip(drives["vehicle"], corners[:, ::3], paths, strict=True):
+        points = np.c_[start + (end - start) * path.times / (path.times[-1] or 1), path.points]
+        pieces.append(np.c_[np.full(len(points) - 1, vehicle), points[:-1], points[1:]])
+    return pd.DataFrame(np.vstack(pieces), columns=drives.columns).astype({"vehicle": int})
+
+
+def street_lines(scenario: Scenario) -> list[Floats]:
+    """The points along each street that touches the `map_square`; none without streets."""
+    streets, (corner, side) = scenario.world and scenario.world.streets, map_square(scenario)
+    lines = streets.lines() if streets else []
+    return [line for line in lines if (abs(line - corner - side / 2) <= side / 2).all(1).any()]
+
+
 def services(scenario: Scenario, trace: pd.DataFrame) -> pd.DataFrame:
     """The trace's pickups and deliveries, with `close` and whether they ended `late`."""
     rows = events_of(trace, "pickup", "delivery")
@@ -81,8 +106,8 @@ class Motion:
     @classmethod
     def of(cls, scenario: Scenario, trace: pd.DataFrame) -> "Motion":
         """The motion that a trace records."""
-        drives = events_of(trace, "drive")
-        corners = drives[["start", "x", "y", "end", "to_x", "to_y"]].to_numpy(np.float64)
+        drives = legs(scenario, trace)
+        corners = drives[_CORNERS].to_numpy(np.float64)
         owners = drives["vehicle"].to_numpy(int)
         tracks = tuple(
             np.vstack([(0.0, *vehicle.start), corners[owners == index].reshape(-1, 3)])
@@ -102,3 +127,12 @@ class Motion:
         return np.array(
             [[np.interp(times, t[:, 0], t[:, axis]) for axis in (1, 2)] for t in self.tracks]
         ).transpose(0, 2, 1)
+
+    def trails(self, vehicles: NDArray[np.bool_], begin: float, end: float) -> list[Floats]:
+        """The points that each of some vehicles passed between two times."""
+        trails = []
+        for track in compress(self.tracks, vehicles):
+            first, last = np.searchsorted(track[:, 0], (begin, end))
+            times = np.r_[begin, track[first:last, 0], end]
+            trails.append(np.c_[tuple(np.interp(times, track[:, 0], track[:, n]) for n in (1, 2))])
+        return trails

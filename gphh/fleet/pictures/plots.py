@@ -13,27 +13,42 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Rectangle
 from matplotlib.ticker import MaxNLocator
 
-from dataset_gen.model.limits import HOUR
+from dataset_gen.model.limits import HOUR, NEVER
 from dataset_gen.model.scenario import Scenario
 from dataset_gen.model.vehicles import Vehicle
-from gphh.analysis.figures import GRID, INK, MUTED, add_legend, new_figure, style_axes
+from gphh.analysis.figures import GRID, INK, MUTED, add_legend, new_figure, plot_labels, style_axes
 from gphh.analysis.inference import Floats
 from gphh.analysis.names import counted
 from gphh.fleet.pictures.geometry import (
     bases,
     events_of,
+    legs,
     map_square,
     run_end,
     services,
     shifts,
     stop_places,
+    street_lines,
 )
-from gphh.fleet.pictures.maps import LATE, STOP_STYLES, draw_map, marker_area, scenario_title
+from gphh.fleet.pictures.maps import (
+    LATE,
+    STOP_STYLES,
+    STREET,
+    credit_streets,
+    draw_map,
+    marker_area,
+    name_places,
+    scenario_title,
+    show_time,
+    vehicle_names,
+)
 from gphh.fleet.pictures.replay import write_replay
 
 __all__ = ["plot_routes", "plot_scenario", "plot_timeline", "write_replay"]
 
 _MOST_PANELS = 100
+_MOST_IDS = 40  # Along an axis.
+_MOST_STREET_POINTS = 1_000_000  # In all panels together.
 _PANEL_PITCH = np.array([1.05, -1.17])  # In panel sides, with room above each for its label.
 _DRIVING = "#aab2bd"
 _ON_DUTY = "#e9edf2"
@@ -48,22 +63,27 @@ def plot_scenario(scenario: Scenario) -> Figure:
     size = marker_area(len(orders))
 
     entries: list[tuple[Any, str]] = draw_map(area, scenario)
+    name_places(area, scenario)
     if away := [each.start for each in scenario.fleet if each.start != each.end]:
         entries.append((_starts(area, np.array(away), marker_area(len(away))), "vehicle's start"))
     faint = min(0.35, 40 / len(orders))
     area.add_collection(LineCollection(list(places), colors=MUTED, lw=0.6, alpha=faint, zorder=1))
     rows = np.arange(len(orders))
+    times = [time for order in orders for stop in order[1:3] for time in stop[2:4]]
+    end = max(scenario.day, *(time for time in [0, *times] if time < NEVER))
     for index, (kind, (marker, shade)) in enumerate(STOP_STYLES.items()):
         area.scatter(*places[:, index].T, s=size, marker=marker, color=shade, linewidths=0)
         stops = [getattr(order, kind) for order in orders]
-        opens, closes = [stop.open for stop in stops], [stop.close for stop in stops]
+        opens, closes = [stop.open for stop in stops], [min(stop.close, 2 * end) for stop in stops]
         # One above the other, as the two windows may overlap.
         _bars(windows, rows + 0.45 * (index - 0.5), opens, closes, shade, height=0.45)
         entries.append((_key(marker, shade), kind))
     announced = [order.announce / HOUR for order in orders]
     windows.scatter(announced, rows, s=size / 4, color=INK, linewidths=0, zorder=3)
     style_axes(windows, title="Time windows", x="hours", y="order")
-    _time_axes(windows, len(orders), max(scenario.day, *(o.delivery.close for o in orders)))
+    _time_axes(windows, scenario, len(orders), end)
+    if len(orders) <= _MOST_IDS and all(ids := [order.id for order in orders]):
+        _name_rows(windows, [*map(plot_labels(ids, 16).__getitem__, ids)])
     entries += [(_key(".", INK), "announcement"), (_day_end(windows, scenario), "end of the day")]
     add_legend(figure, entries, columns=6)
     return figure
@@ -77,7 +97,9 @@ def plot_routes(scenario: Scenario, trace: pd.DataFrame) -> Figure:
     served = services(scenario, trace)
     stops = np.bincount(served["vehicle"].to_numpy(int), minlength=scenario.vehicles)
     shown = np.sort(np.argsort(-stops, kind="stable")[:_MOST_PANELS])
-    columns = min(len(shown), max(5, math.ceil(math.sqrt(len(shown)))))
+    streets, names = street_lines(scenario), vehicle_names(scenario)
+    # Streets need larger maps.
+    columns = min(len(shown), max(3 if streets else 5, math.ceil(math.sqrt(len(shown)))))
     rows = math.ceil(len(shown) / columns)
     inches = min(4.0, max(1.4, 11 / columns))
     figure = new_figure(max(7, columns * inches + 1), rows * inches * 1.11 + 1)
@@ -94,19 +116,24 @@ def plot_routes(scenario: Scenario, trace: pd.DataFrame) -> Figure:
     for vehicle in shown:
         left, bottom = origins[vehicle]
         axes.add_patch(Rectangle((left, bottom), 1, 1, fc="#fafbfc", ec=GRID, zorder=0))
-        label = f"vehicle {vehicle}: {counted(stops[vehicle], 'stop')}"
-        axes.text(left, bottom + 1.025, label, fontsize=min(9, 5.3 * inches), color=INK)
-    drives = events_of(trace, "drive")
+        name = f"vehicle {names[vehicle]}" if names[vehicle].isdigit() else names[vehicle]
+        label, size = f"{name}: {counted(stops[vehicle], 'stop')}", min(9, 5.3 * inches)
+        axes.text(left, bottom + 1.025, label, fontsize=size, color=INK, parse_math=False)
+    if streets:
+        _draw_streets(axes, [(line - corner) / side for line in streets], origins[shown])
+        credit_streets(figure)
+    drives = legs(scenario, trace)
     drives, served = drives[drives["vehicle"].isin(shown)], served[served["vehicle"].isin(shown)]
-    legs = LineCollection(
+    routes = LineCollection(
         list(np.stack([placed(drives), placed(drives, "to_x", "to_y")], axis=1)),
         array=drives["start"].to_numpy(float) / HOUR,
         cmap="viridis",
         norm=Normalize(0, run_end(scenario, trace) / HOUR),
         linewidths=1.2,
+        capstyle="round",
         zorder=1,
     )
-    axes.add_collection(legs)
+    axes.add_collection(routes)
     for kind, (marker, _) in STOP_STYLES.items():
         visits = served[served["kind"] == kind]
         shades = [LATE if late else MUTED for late in visits["late"]]
@@ -123,7 +150,8 @@ def plot_routes(scenario: Scenario, trace: pd.DataFrame) -> Figure:
     if len(shown) < scenario.vehicles:
         title += f" (the {len(shown)} busiest)"
     figure.suptitle(title, color=INK, parse_math=False)
-    figure.colorbar(legs, label="hours", shrink=min(0.8, 2 / rows), aspect=30, pad=0.01)
+    scale = figure.colorbar(routes, shrink=min(0.8, 2 / rows), aspect=30, pad=0.01)
+    show_time(scale.ax.yaxis, scenario, run_end(scenario, trace))
     keys += [(_key(marker, MUTED), kind) for kind, (marker, _) in STOP_STYLES.items()]
     add_legend(figure, [*keys, (_key("o", LATE), "late")], columns=5)
     return figure
@@ -151,8 +179,10 @@ def plot_timeline(scenario: Scenario, trace: pd.DataFrame) -> Figure:
     overdue = np.maximum(late["start"], late["close"])
     _bars(axes, late["vehicle"] + 0.3, overdue, late["end"], LATE, height=0.22)
     style_axes(axes, title=scenario_title(scenario), x="hours", y="vehicle")
-    _time_axes(axes, scenario.vehicles, run_end(scenario, trace))
+    _time_axes(axes, scenario, scenario.vehicles, run_end(scenario, trace))
     axes.yaxis.set_major_locator(MaxNLocator(20, integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
+    if scenario.vehicles <= _MOST_IDS and any(each.id for each in scenario.fleet):
+        _name_rows(axes, vehicle_names(scenario))
     entries += [
         (Line2D([], [], color=LATE, linewidth=3), "served after the window's close"),
         (_day_end(axes, scenario), "end of the day"),
@@ -188,7 +218,20 @@ def _bars(axes: Axes, rows: Any, starts: Any, ends: Any, shade: str, height: flo
     axes.add_collection(PolyCollection(list(corners), facecolors=shade, linewidths=0, snap=False))
 
 
-def _time_axes(axes: Axes, rows: int, end: float) -> None:
+def _draw_streets(axes: Axes, lines: list[Floats], origins: Floats) -> None:
+    """The same streets in each panel, unless that would be too much to draw."""
+    points = np.vstack([part for line in lines for part in (line, [np.nan, np.nan])])
+    for origin in origins if len(points) * len(origins) <= _MOST_STREET_POINTS else ():
+        (drawn,) = axes.plot(*(points + origin).T, color=STREET, linewidth=0.6, zorder=0.5)
+        drawn.set_clip_path(Rectangle(tuple(origin), 1, 1, transform=axes.transData))
+
+
+def _name_rows(axes: Axes, names: list[str]) -> None:
+    axes.set_yticks(range(len(names)), names, parse_math=False, fontsize=8)
+
+
+def _time_axes(axes: Axes, scenario: Scenario, rows: int, end: float) -> None:
+    show_time(axes.xaxis, scenario, end)
     axes.set(xlim=(0, 1.01 * end / HOUR), ylim=(rows - 0.3, -0.7))
     axes.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     axes.grid(visible=False, axis="y")

@@ -19,6 +19,7 @@ from gphh._support.errors import InputError
 from gphh.analysis.figures import INK, MUTED, add_legend, new_figure
 from gphh.analysis.inference import Floats
 from gphh.analysis.pages import render_page
+from gphh.fleet.clock import clock_time, has_clock
 from gphh.fleet.pictures.geometry import (
     Motion,
     depots,
@@ -26,8 +27,18 @@ from gphh.fleet.pictures.geometry import (
     run_end,
     stop_closes,
     stop_places,
+    street_lines,
 )
-from gphh.fleet.pictures.maps import LATE, STOP_STYLES, draw_map, marker_area, scenario_title
+from gphh.fleet.pictures.maps import (
+    CREDIT,
+    LATE,
+    STOP_STYLES,
+    STREET,
+    draw_map,
+    marker_area,
+    scenario_title,
+    vehicle_names,
+)
 
 _FRAMES = 200
 _FRAME_MS = 100
@@ -63,7 +74,11 @@ def _page(scenario: Scenario, motion: Motion, end: float) -> bytes:
         "duties": motion.duties.round().tolist(),
         "tracks": [np.c_[t[:, 0].round(), on_map(t[:, 1:])].tolist() for t in motion.tracks],
         "orders": orders,
-        "colours": {kind: shade for kind, (_, shade) in STOP_STYLES.items()} | {"late": LATE},
+        "streets": [on_map(line).tolist() for line in street_lines(scenario)],
+        "clock": _clock_changes(scenario, end),
+        "names": vehicle_names(scenario) if any(each.id for each in scenario.fleet) else [],
+        "colours": {kind: shade for kind, (_, shade) in STOP_STYLES.items()}
+        | {"late": LATE, "street": STREET},
     }
     return render_page(
         "gphh.fleet.pictures",
@@ -71,7 +86,19 @@ def _page(scenario: Scenario, motion: Motion, end: float) -> bytes:
         title=scenario_title(scenario),
         run=run,
         side=f"{side:.3g}",
+        credit=CREDIT,
     )
+
+
+def _clock_changes(scenario: Scenario, end: float) -> list[tuple[int, int]]:
+    """From each of these ms on, by how many minutes the local clock is ahead of the scenario's."""
+    changes: list[tuple[int, int]] = []
+    for ms in range(0, int(end) + 1, 15 * MINUTE) if has_clock(scenario) else ():
+        hours, minutes = map(int, clock_time(scenario, ms).split(":"))
+        ahead = (60 * hours + minutes - ms // MINUTE) % (24 * 60)
+        if not changes or ahead != changes[-1][1]:
+            changes.append((ms, ahead))
+    return changes
 
 
 def _gif(scenario: Scenario, motion: Motion, end: float) -> bytes:
@@ -114,13 +141,11 @@ def _frames(scenario: Scenario, motion: Motion, end: float) -> Iterator[Image.Im
             stops[index].set_offsets(places[due, index])
             stops[index].set(facecolor=np.where(overdue, to_rgba(LATE), to_rgba(shade)))
         working = (motion.duties[:, 0] <= now) & (now <= motion.duties[:, 1])
-        trails.set_segments(list(positions[working, max(0, frame - _TRAIL_FRAMES) : frame + 1]))
+        trails.set_segments(motion.trails(working, times[max(0, frame - _TRAIL_FRAMES)], now))
         fleet.set_offsets(positions[working, frame])
-        hours, minutes = divmod(int(now // MINUTE), 60)
         _, waiting, aboard, delivered = np.bincount(passed, minlength=4)
-        clock.set_text(
-            f"{hours}:{minutes:02}    {waiting} waiting, {aboard} on board, {delivered} delivered"
-        )
+        counts = f"{waiting} waiting, {aboard} on board, {delivered} delivered"
+        clock.set_text(f"{clock_time(scenario, now)}    {counts}")
         canvas.restore_region(background)  # type: ignore[no-untyped-call]
         for artist in (trails, *stops, fleet, clock):
             axes.draw_artist(artist)

@@ -11,6 +11,7 @@ import numpy as np
 
 from dataset_gen import DayModel, Scenario, read_scenario, read_scenarios, write_scenario
 from dataset_gen.model.limits import shown
+from dataset_gen.model.scenario import for_sending
 from dataset_gen.synthetic.seeding import Stream
 from gphh._support.errors import InputError
 from gphh.fleet.training.draws import OwnDraw
@@ -59,15 +60,21 @@ class DaySet:
     def source(self, draw: OwnDraw) -> RealDay | DrawnDay:
         stream = draw.stream if self.days[draw.stream] else "training"
         if draw.is_real:
-            return RealDay(self.days[stream][draw.number])
-        return DrawnDay(self._models[stream], draw.seed, draw.number, draw.stream)
+            return RealDay(for_sending(self.days[stream][draw.number]))
+        drawn = DrawnDay(self._models[stream], draw.seed, draw.number, draw.stream)
+        # One day with its own travel times is far less to send than a model with those of all.
+        has_matrix = any(day.world and day.travel_times for day in self.days[stream])
+        return RealDay(for_sending(drawn.scenario())) if has_matrix else drawn
 
     def digest(self) -> str:
         """Tells whether these are the days that a run began with."""
         digest = hashlib.sha256()
         for day in (day for stream in _STREAMS for day in self.days[stream]):
             digest.update(repr((day.all_vehicles(), day.day, day.speed, day.orders)).encode())
-            if day.travel_times is not None:
+            if day.world is not None:  # What of it the drawn days depend on.
+                matrix = day.travel_times and day.travel_times.digest
+                digest.update(repr((day.world.origin, day.world.time_of_day, matrix)).encode())
+            elif day.travel_times is not None:
                 digest.update(day.travel_times.times.astype("<f8").tobytes())
         return digest.hexdigest()
 

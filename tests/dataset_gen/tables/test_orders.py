@@ -5,8 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from dataset_gen import InputError, Order, Scenario, Stop
-from dataset_gen.formats.tables.projection import Projection
 from dataset_gen.model.limits import MINUTE
+from dataset_gen.model.projection import Projection
 from tests.tables import HEADER, ROW, imported, lines, notes, scenario, xlsx
 
 ORDER = Order(
