@@ -23,9 +23,9 @@ def as_bytes(content):
 
 
 def imported(content, **options):
-    """The log of a table. The options `fleet` and `travel_times` are content too."""
+    """The log of a table. The options `fleet`, `places` and `travel_times` are content too."""
     with tempfile.TemporaryDirectory() as folder:
-        for name in {"fleet", "travel_times"} & set(options):
+        for name in {"fleet", "places", "travel_times"} & set(options):
             (path := Path(folder, name)).write_bytes(as_bytes(options[name]))
             options[name] = path
         given = ImportOptions(**options)

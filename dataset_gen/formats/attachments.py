@@ -7,6 +7,7 @@ object when they are read.
 import re
 import zlib
 from contextlib import suppress
+from dataclasses import fields
 from io import BytesIO
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -41,7 +42,7 @@ def write_attachment(attachment: Attachment, folder: Path) -> None:
     except InputError:
         arrays: dict[str, Any]
         if isinstance(attachment, Streets):
-            arrays = {"points": attachment.points, "chain": attachment.chain, "ms": attachment.ms}
+            arrays = {each.name: getattr(attachment, each.name) for each in fields(Streets)}
         else:
             arrays = {"places": np.array(attachment.places), "times": attachment.compact_times()}
         np.savez(buffer := BytesIO(), **arrays)
@@ -60,7 +61,7 @@ def read_attachment(name: object, folder: Path) -> Attachment:
     with suppress(*_DAMAGE, MemoryError):
         arrays = _arrays(data)
         if name.startswith("streets"):
-            found = Streets(arrays["points"], arrays["chain"], arrays["ms"])
+            found = Streets(**arrays)
         else:
             found = TravelTimes(arrays["places"].tolist(), arrays["times"])
     if found is None or name_of(found) != name:

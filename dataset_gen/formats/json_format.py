@@ -7,6 +7,7 @@ older releases read what they can.
 
 import json
 import math
+from json.encoder import encode_basestring_ascii
 from pathlib import Path
 from typing import TypeVar
 
@@ -37,7 +38,6 @@ _VEHICLE_KEYS = ("start", "end", "shift", "speed")
 _OPTIONAL_VEHICLE_KEYS = ("capacity", "id")
 
 _ONE_ITEM_A_LINE = ("fleet", "orders", "places", "times", "names")
-_STOP_TEXT = "{" + ", ".join(f'"{key}": %r' for key in _STOP_KEYS) + "}"
 _MOST_PLACES_INSIDE = 100
 _Kind = TypeVar("_Kind", TravelTimes, Streets)
 
@@ -131,12 +131,17 @@ def _object_text(data: Members, indent: str) -> str:
 
 
 def _order_text(order: Order) -> str:
-    """What `json.dumps` makes of `_order_data`, in a third of the time."""
+    """What `json.dumps` makes of `_order_data`, but faster."""
     announce, pickup, delivery, load, label = order
-    first = f'"id": {json.dumps(label)}, ' if label else ""
+    first = f'"id": {encode_basestring_ascii(label)}, ' if label else ""
     weight = f', "load": {load!r}' if load else ""
-    stops = f'"pickup": {_STOP_TEXT % pickup}, "delivery": {_STOP_TEXT % delivery}'
-    return f'{{{first}"announce": {announce}{weight}, {stops}}}'
+    x, y, opens, closes, service = pickup
+    to_x, to_y, to_opens, to_closes, to_service = delivery
+    return (
+        f'{{{first}"announce": {announce}{weight}, "pickup": {{"x": {x!r}, "y": {y!r}, '
+        f'"open": {opens}, "close": {closes}, "service": {service}}}, "delivery": {{"x": {to_x!r}, '
+        f'"y": {to_y!r}, "open": {to_opens}, "close": {to_closes}, "service": {to_service}}}}}'
+    )
 
 
 def _order_data(order: Order) -> Members:

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from dataset_gen.files import InputError
-from dataset_gen.model.arrays import Floats, Ints, distinct_places
+from dataset_gen.model.arrays import Floats, Ints, Mask, distinct_places
 from dataset_gen.model.limits import MAX_COORDINATE
 
 if TYPE_CHECKING:
@@ -52,11 +52,13 @@ class Streets:
         chain: The points along each street, one street after the other.
         ms: For each step of the chain, the time forwards and backwards. It is infinite where one
             may not go, and from the end of a street to the beginning of the next.
+        stops: For each point, whether a vehicle may stop there.
     """
 
     points: Floats
     chain: Ints
     ms: Floats
+    stops: Mask
 
     def __post_init__(self) -> None:
         points, chain, ms = self.points, self.chain, self.ms
@@ -64,6 +66,8 @@ class Streets:
         fits = fits and chain.dtype.kind == "i" and points.dtype.kind == ms.dtype.kind == "f"
         if not (
             fits
+            and (self.stops.shape, self.stops.dtype.kind) == ((len(points),), "b")
+            and self.stops.any()
             and 0 <= chain.min() <= chain.max() < len(points)
             and (ms > 0).all()
             and (abs(points) <= MAX_COORDINATE).all()
@@ -79,7 +83,7 @@ class Streets:
     @cached_property
     def digest(self) -> str:
         parts = self.points.astype("<f8"), self.chain.astype("<i8"), self.ms.astype("<f8")
-        return hashlib.sha256(b"".join(part.tobytes() for part in parts)).hexdigest()
+        return hashlib.sha256(b"".join(part.tobytes() for part in (*parts, self.stops))).hexdigest()
 
     def lines(self) -> list[Floats]:
         """The points along each street."""
@@ -95,10 +99,11 @@ class Streets:
         inside = parts == np.bincount(parts).argmax()
         kept = np.flatnonzero(inside[self.chain])
         ms = np.where((np.diff(kept) == 1)[:, None], self.ms[kept[:-1]], np.inf)
-        return Streets(self.points[inside], (np.cumsum(inside) - 1)[self.chain[kept]], ms)
+        chain, stops = (np.cumsum(inside) - 1)[self.chain[kept]], self.stops[inside]
+        return Streets(self.points[inside], chain, ms, stops if stops.any() else ~stops)
 
     def nearest(self, places: Floats) -> Ints:
-        """The point that is closest to each place. Of points on one spot, always the same."""
+        """The closest of the `stops` to each place. Of several on one spot, always the same."""
         tree, firsts = self._tree
         return firsts[tree.query(places)[1]]
 
@@ -149,8 +154,8 @@ class Streets:
     def _tree(self) -> tuple[KDTree, Ints]:
         from scipy.spatial import KDTree
 
-        spots, positions = distinct_places(self.points)
-        return KDTree(spots), np.unique(positions, return_index=True)[1]
+        spots, positions = distinct_places(self.points[self.stops])
+        return KDTree(spots), np.flatnonzero(self.stops)[np.unique(positions, return_index=True)[1]]
 
     def _graph(self, chosen: Ints) -> _Graph:
         """Most points only give a street its shape, and a search is faster without them."""

@@ -8,13 +8,13 @@ import numpy as np
 
 from dataset_gen import Order, Scenario
 from dataset_gen.model.arrays import Floats
-from dataset_gen.model.limits import HOUR, MINUTE, NEVER
+from dataset_gen.model.limits import HOUR, NEVER
 from gphh.fleet.result import Result
 
 _LOG = logging.getLogger("gphh")
 _SHARING = 4  # Few fleets carry more orders than this at once, on average.
 _EMPTY_DRIVING = 0.5  # For each minute of the direct drives.
-_GRACE = 15 * MINUTE  # A fleet copes with a rush if it is done this long after the deadlines.
+_SHORTFALL = 1.75  # Sharing drives makes up for a fleet that is too small by less than this.
 _PERIODS = 96  # Into which a day is cut, to find its rush.
 _DAYS_CHECKED = 5  # Of an import, the busiest.
 
@@ -43,13 +43,13 @@ def vehicles_needed(scenario: Scenario) -> int:
 def overload_notes(days: Sequence[Scenario]) -> list[str]:
     """A line on the day whose rush is the furthest beyond its fleet, if any is."""
     busiest = sorted(days, key=lambda day: -len(day.orders) / day.vehicles)[:_DAYS_CHECKED]
-    load, day = max(((_least_rush(day), day) for day in busiest), key=lambda each: each[0])
-    if load <= 1:
+    sizes = [(vehicles_needed(day), day) for day in busiest]
+    needed, day = max(sizes, key=lambda each: each[0] / each[1].vehicles)
+    if needed < max(_SHORTFALL * day.vehicles, day.vehicles + 2):
         return []
     return [
-        f"{day.name}: the fleet of {day.vehicles:,} cannot cope: in the rush, the orders need at "
-        f"least {load:.1f} times its hours, so many will be late. About "
-        f"{max(map(vehicles_needed, busiest)):,} vehicles could; see --vehicles and --service."
+        f"{day.name}: a fleet of {day.vehicles:,} is unlikely to cope with the rush, and many "
+        f"orders will be late. About {needed:,} vehicles could; see --vehicles and --service."
     ]
 
 
@@ -73,14 +73,6 @@ def _services(scenario: Scenario) -> Floats:
     )
 
 
-def _least_rush(scenario: Scenario) -> float:
-    """With as much sharing of drives as is likely, and as the loads allow."""
-    largest = max(vehicle.capacity for vehicle in scenario.all_vehicles())
-    loads = np.array([order.load for order in scenario.orders])
-    shares = np.maximum(1 / _SHARING, loads / largest if largest else 0)
-    return _rush(scenario, _services(scenario) + direct_drives(scenario, scenario.orders) * shares)
-
-
 def _rush(scenario: Scenario, work: Floats) -> float:
     """The most work that must both begin and end in any one period, over the fleet's time in it."""
     times = [
@@ -93,8 +85,10 @@ def _rush(scenario: Scenario, work: Floats) -> float:
     cells = np.histogram2d(ready, due, (marks, marks), weights=work)[0]
     needed = cells[::-1].cumsum(axis=0)[::-1].cumsum(axis=1)
     begins, ends = np.array([vehicle.shift for vehicle in scenario.all_vehicles()], float).T
-    worked = (marks[:, None].clip(begins, ends) - begins).sum(axis=1)
-    available = (worked[1:] - worked[:-1, None]).clip(0) + _GRACE * scenario.vehicles
+    # Work that comes outside all shifts is no matter of the fleet's size, so one is always there.
+    on_duty = np.diff((marks[:, None].clip(begins, ends)).sum(axis=1))
+    worked = np.r_[0, np.maximum(on_duty, np.diff(marks)).cumsum()]
+    available = (worked[1:] - worked[:-1, None]).clip(1)
     return float((needed / available).max())
 
 

@@ -1,3 +1,4 @@
+import csv
 import shlex
 from dataclasses import replace
 
@@ -12,6 +13,17 @@ from gphh.fleet.scenarios.importing import import_file
 from tests.tables import HEADER, ROW, lines, scenario, timed
 
 LOG = timed(*(f"2024-03-0{day} 08:10|8:20|8:40|8:30|9:30" for day in (1, 2)))
+SUMMARY = """\
+Orders:       1
+Days:         1, of 240 minutes
+Announced:    from minute 10 to 10
+Area:         2.0 by 2.0 km
+Direct drive: 3.4 minutes, in straight lines at 50 km/h
+Service:      5.0 minutes
+Pickup due:   after 30.0 minutes
+Delivery due: after 80.0 minutes
+Vehicles:     10, from 5,5
+"""
 LI_LIM = "3 20 1\n0 4 5 0 0 900 0 0 0\n1 1 2 10 100 200 9 0 2\n2 3 4 -10 300 400 9 1 0\n"
 
 
@@ -35,7 +47,7 @@ def test_a_table_becomes_a_scenario(run):
     for given in ("", flags):
         result = run(f"t --out new/day.json --column 'announce=made at' {given}", t=table)
         assert result.stdout == "Wrote 1 order to new/day.json\n"
-        assert result.stderr == "t: times are minutes, and time 0 is minute 0.\n"
+        assert result.stderr == "t: times are minutes, and time 0 is minute 0.\n" + SUMMARY
         assert read_scenario("new/day.json") == scenario(lines(HEADER, ROW))
 
 
@@ -90,6 +102,38 @@ def test_an_instance_keeps_its_fleet_but_for_the_options(run, tmp_path):
         run("c.json --out d.json --day 10")
 
 
+def test_rows_that_are_left_out_go_into_a_file(run, tmp_path):
+    table = lines(f"{HEADER},note", f"{ROW},fine", "x,-1.5,2,20,40,3,4,30,90,=1+1", "1,2")
+    result = run("t --out day.json --skip-bad-rows", t=table)
+    assert "1, and 2 rows left out" in result.stderr
+    with (tmp_path / "day.bad-rows.csv").open() as file:
+        header, first, second = csv.reader(file)
+    assert header == ["row", "reason", *HEADER.split(","), "note"]
+    assert first[1].startswith("column A (announce): 'x' is not a time")
+    assert (first[0], *first[2:4], first[-1], second[0]) == ("3", "x", "-1.5", "'=1+1", "4")
+
+
+def test_units_and_rules_as_options(run):
+    table = "created,from_x,from_y,to_x,to_y,service\n120,0,0,3000,4000,0.1\n"
+    rules = "--pickup-within 10 --deliver-within 20 --drive-allowance 2 --speed 60"
+    run(f"t --out a.json --unit s --unit m --unit service=h {rules}", t=table)
+    (order,) = read_scenario("a.json").orders
+    assert order.pickup == (0, 0, 2 * MINUTE, 12 * MINUTE, 6 * MINUTE)
+    assert order.delivery == (3, 4, 2 * MINUTE, 32 * MINUTE, 6 * MINUTE)
+
+
+def test_a_label_cannot_lead_out_of_the_folder(run, tmp_path):
+    rows = (f"{label},{ROW}" for label in ("../up", "Mon", "mon"))
+    run("t --out days", t=lines(f"day,{HEADER}", *rows))
+    written = sorted(path.relative_to(tmp_path).as_posix() for path in tmp_path.rglob("*.json"))
+    assert written == ["days/Mon.json", "days/_._up.json", "days/mon-2.json"]
+
+
+def test_the_import_can_draw_a_map(run, tmp_path):
+    run("t --out days --map map.svg", t=LOG)
+    assert "time of day" in (tmp_path / "map.svg").read_text()
+
+
 @pytest.mark.parametrize(
     ("line", "message"),
     [
@@ -99,6 +143,12 @@ def test_an_instance_keeps_its_fleet_but_for_the_options(run, tmp_path):
         ("t --out o --column id=a --column id=b", "given twice"),
         ("t --out i", "need a folder"),
         ("i --out o.xlsx", "name a .json, .scen or .csv file"),
+        ("t --out o --unit fortnights", "'fortnights' is not a unit that we know"),
+        ("t --out o --unit s --unit h", "'time' is given two units"),
+        ("t --out o --unit colour=s", "no column is named 'colour'"),
+        ("t --out o --profile foot", "--profile needs --roads"),
+        ("t --out o --map m.jpg", "end the name of the map with"),
+        ("i --out o --pickup-within 5", "leave --pickup-within out"),
         ("missing --out o", "missing: cannot be read"),
     ],
 )

@@ -141,7 +141,7 @@ def test_not_a_scenario(file, text, message):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"version": 1', '"version": 3, "loads": 1', "newer than this release reads"),
+        ('"version": 1', '"version": 4, "loads": 1', "newer than this release reads"),
         ('"version": 1', '"version": true', "version must be"),
         ('"speed"', '"sped"', "the file has the unknown key 'sped'"),
         ('"speed": 40.0,', "", "the file lacks the key 'speed'"),

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dataset_gen.files import MAX_FILE_BYTES, InputError
-from dataset_gen.formats.roads.profiles import PROFILES, Profile
-from dataset_gen.model.arrays import Floats, Ints, spans
+from dataset_gen.formats.roads.profiles import PROFILES, Profile, allows_stopping
+from dataset_gen.model.arrays import Floats, Ints, Mask, spans
 from dataset_gen.model.limits import HOUR
 from dataset_gen.model.projection import Projection
 from dataset_gen.model.streets import Streets
@@ -28,11 +28,13 @@ class _Ways(NamedTuple):
     Attributes:
         ids: OpenStreetMap's.
         speeds: To the next node and back from it, in km/h; 0 where one may not go.
+        stops: Whether a vehicle may stop along the way.
     """
 
     ids: Ints
     degrees: Floats
     speeds: Floats
+    stops: Mask
 
 
 def read_streets(
@@ -52,15 +54,15 @@ def read_streets(
             there = "; its roads lie around {:.3f},{:.3f}".format(*np.nanmedian(ways.degrees, 0))
         raise InputError(f"{path}: it has no road for the profile {profile} near the orders{there}")
     kept = np.flatnonzero(np.r_[is_usable, False] | np.r_[False, is_usable])
-    streets = _with_stopping_points(ways.ids[kept], points[kept], speeds[kept[:-1]], path)
+    streets = _divided(ways.ids[kept], points[kept], speeds[kept[:-1]], ways.stops[kept], path)
     try:
         return streets.connected()
     except InputError:
         raise InputError(f"{path}: none of its roads near the orders has a way back") from None
 
 
-def _with_stopping_points(ids: Ints, places: Floats, speeds: Floats, path: Path) -> Streets:
-    """Long steps are divided evenly."""
+def _divided(ids: Ints, places: Floats, speeds: Floats, stops: Mask, path: Path) -> Streets:
+    """Long steps are divided evenly, so that a vehicle can stop near any door."""
     _, firsts, nodes = np.unique(ids, return_index=True, return_inverse=True)
     moves = np.diff(places, axis=0)
     km = np.hypot(*moves.T)
@@ -74,7 +76,8 @@ def _with_stopping_points(ids: Ints, places: Floats, speeds: Floats, path: Path)
     with np.errstate(divide="ignore"):
         ms = ((km / parts).clip(1e-9) * HOUR)[:, None] / speeds
     points = np.vstack([places[firsts], between[is_new].round(6) + 0.0])
-    return Streets(points, np.r_[chain, nodes[-1]], ms[step])
+    may_stop = np.r_[np.isin(np.arange(len(firsts)), nodes[stops]), stops[step[is_new]]]
+    return Streets(points, np.r_[chain, nodes[-1]], ms[step], may_stop | ~may_stop.any())
 
 
 def _read_ways(path: Path, profile: Profile, top: float) -> _Ways:
@@ -100,7 +103,8 @@ def _read_ways(path: Path, profile: Profile, top: float) -> _Ways:
 
 
 def _collected(things: Any, profile: Profile, top: float, path: Path) -> _Ways:
-    nodes, barriers, lengths, way_speeds = array("q"), list[int](), list[int](), array("d")
+    nodes, way_speeds = array("q"), array("d")
+    barriers, lengths, stops = list[int](), list[int](), list[bool]()
     for thing in things:
         tags = dict(thing.tags)
         if thing.is_node():
@@ -110,6 +114,7 @@ def _collected(things: Any, profile: Profile, top: float, path: Path) -> _Ways:
                 nodes.extend((node.ref, node.y, node.x))
             lengths.append(len(thing.nodes))
             way_speeds.extend(own)
+            stops.append(allows_stopping(tags))
             if len(nodes) > 3 * MAX_POINTS:
                 raise InputError(f"{path}: more than {MAX_POINTS:,} points of road; {_CUT}")
     table = np.array(nodes, np.int64).reshape(-1, 3)
@@ -117,7 +122,8 @@ def _collected(things: Any, profile: Profile, top: float, path: Path) -> _Ways:
     is_missing = (coordinates == _NOWHERE).any(axis=1) | np.isin(ids, barriers)
     speeds = np.repeat(np.array(way_speeds).reshape(-1, 2), lengths, axis=0)
     speeds[np.cumsum(lengths, dtype=np.int64) - 1] = 0
-    return _Ways(ids, np.where(is_missing[:, None], np.nan, coordinates / _UNITS_A_DEGREE), speeds)
+    degrees = np.where(is_missing[:, None], np.nan, coordinates / _UNITS_A_DEGREE)
+    return _Ways(ids, degrees, speeds, np.repeat(np.array(stops, bool), lengths))
 
 
 def _file_kind(path: Path) -> str:

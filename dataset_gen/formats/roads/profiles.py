@@ -104,6 +104,11 @@ class Profile(NamedTuple):
         return tags.get("oneway", "yes" if is_ring or tags["highway"] == "motorway" else "no")
 
 
+def allows_stopping(tags: Tags) -> bool:
+    """No door is on a motorway or in a tunnel, however near they pass."""
+    return not tags.get("highway", "").startswith("motorway") and tags.get("tunnel") != "yes"
+
+
 def _limit(text: str) -> float | None:
     text = text.lower().split(";")[0].strip()
     if number := _LIMIT.fullmatch(text):

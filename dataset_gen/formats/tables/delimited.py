@@ -37,34 +37,53 @@ def text_grid(decoded: Decoded, source: object) -> Grid:
 
 
 def _rows(text: str, delimiter: str, width: int, source: object) -> Rows:
-    has_quotes, records = '"' in text, _records(text, delimiter)
     data, bounds, counts = bytearray(), [np.zeros(1, np.int32)], list[int]()
+    for block, own in _blocks(text, delimiter, width, source):
+        packed = _tidied(block).encode(errors="surrogatepass")
+        ends = np.flatnonzero(np.frombuffer(packed, np.uint8) == ord(END))
+        bounds.append((ends + len(data) + 1).astype(np.int32))
+        data += packed
+        counts += own
+    widths = np.array(counts, np.int64)
+    firsts, numbers = np.cumsum(widths) - widths, np.arange(len(widths)) + 1
+    cells = np.frombuffer(data, np.uint8), np.concatenate(bounds)
+    return PackedRows(*cells, firsts, widths, numbers).without_empty_ones()
+
+
+def _blocks(
+    text: str, delimiter: str, width: int, source: object
+) -> Iterator[tuple[str, list[int]]]:
+    """Some rows at a time: their cells, each followed by `END`, and how many each row has."""
+    if '"' in text or delimiter == " ":
+        yield from _quoted_blocks(text, delimiter, width, source)
+        return
+    done = 0
+    for piece in _pieces(text):
+        lines = piece.removesuffix("\n").replace(delimiter, END).split("\n")
+        if max(map(len, lines[-1].split(END))) > csv.field_size_limit():  # No other can be.
+            raise InputError(f"{source}, row {done + len(lines)}: too long for a row of a table")
+        done += len(lines)
+        yield END.join(lines) + END, [line.count(END) + 1 for line in lines]
+
+
+def _quoted_blocks(
+    text: str, delimiter: str, width: int, source: object
+) -> Iterator[tuple[str, list[int]]]:
+    records, done = _records(text, delimiter), 0
     while True:
         some: list[list[str]] = []
         try:
             some.extend(islice(records, _ROWS_AT_ONCE))
         except csv.Error:  # A cell of more than 131,072 characters.
-            number = len(counts) + len(some) + 1
-            if has_quotes:
-                raise _unclosed(source, number) from None
-            raise InputError(f"{source}, row {number}: too long for a row of a table") from None
+            raise _unclosed(source, done + len(some) + 1) from None
         if not some:
-            break
+            return
         block = END.join(chain.from_iterable(some)) + END * any(some)
         for index, record in enumerate(some if "\n" in block else ()):
             if _swallows_rows(record, delimiter, width):
-                raise _unclosed(source, len(counts) + index + 1)
-        packed = _tidied(block).encode(errors="surrogatepass")
-        ends = np.flatnonzero(np.frombuffer(packed, np.uint8) == ord(END))
-        bounds.append((ends + len(data) + 1).astype(np.int32))
-        data += packed
-        counts += map(len, some)
-    widths = np.array(counts, np.int64)
-    firsts, numbers = np.cumsum(widths) - widths, np.arange(len(widths)) + 1
-    rows = PackedRows(
-        np.frombuffer(data, np.uint8), np.concatenate(bounds), firsts, widths, numbers
-    )
-    return rows.without_empty_ones()
+                raise _unclosed(source, done + index + 1)
+        done += len(some)
+        yield block, [*map(len, some)]
 
 
 def _tidied(block: str) -> str:

@@ -4,12 +4,14 @@ import math
 import re
 from collections.abc import Iterable
 from functools import cache
+from itertools import compress
+from typing import cast
 
 import numpy as np
 
 from dataset_gen.files import InputError
 from dataset_gen.formats.tables.grid import Grid, unreadable
-from dataset_gen.formats.tables.rows import Cell, Row, Rows
+from dataset_gen.formats.tables.rows import END, Cell, Row, Rows
 from dataset_gen.model.arrays import Floats
 
 _NAMES = {".": "point", ",": "comma"}
@@ -34,7 +36,6 @@ _PATTERNS = {mark: _pattern(mark) for mark in _NAMES}
 _EVIDENT = re.compile(r"-?\d{1,15}(?:\.(?:\d{1,2}|\d{4,}))?", re.ASCII)
 
 _TWO_WAYS = re.compile(r"-?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
-_PLAIN = {mark: re.compile(rf"-?\d{{1,19}}(?:[{mark}]\d+)?", re.ASCII) for mark in _NAMES}
 
 
 class _AmbiguousError(InputError):
@@ -50,6 +51,23 @@ def readings(text: str) -> dict[str, float]:
         if pattern.fullmatch(text)
     }
     return {mark: value for mark, value in values.items() if math.isfinite(value)}
+
+
+def _plain_numbers(cells: list[str], mark: str) -> Floats:
+    """The values of the cells that hold only digits, a minus and any decimal `mark`; else NaN."""
+    text = END.join(cells) + END
+    data = np.frombuffer(text.encode(errors="surrogatepass"), np.uint8)
+    ends = np.flatnonzero(data == ord(END))
+    starts = np.r_[0, ends[:-1] + 1]
+
+    digits = np.add.reduceat((data >= ord("0")) & (data <= ord("9")), starts, dtype=np.int32)
+    marks = np.add.reduceat(data == ord(mark), starts, dtype=np.int32) if mark else 0
+    signs = data[starts] == ord("-")
+    is_plain = (digits > 0) & (marks <= 1) & (digits + marks + signs == ends - starts)
+    texts = text.replace(",", ".").split(END) if mark == "," else cells
+    values = np.full(len(cells), np.nan)
+    values[is_plain] = np.fromiter(map(float, compress(texts, is_plain.tolist())), np.float64)
+    return values
 
 
 class Numbers:
@@ -88,7 +106,7 @@ class Numbers:
             raise self._grid.error(row, column, error) from None
 
     def down(self, rows: Rows, column: int) -> Floats:
-        """The numbers in a column of some rows, with NaN for each cell that holds none."""
+        """A column's numbers, with NaN for other cells. `rows` are all that may hold one."""
         cells = rows.column(column)
 
         @cache
@@ -101,16 +119,14 @@ class Numbers:
                 return math.nan
 
         # Once the column's mark is known, `float` reads plain digits as `read` would.
-        shown = {self._decimal} if self._decimal else self._marks_shown(column)
-        mark = "," if shown == {","} else "."
-        is_plain = (_PLAIN[mark] if len(shown) == 1 else _EVIDENT).fullmatch
-        values = [
-            float(cell.replace(mark, "."))
-            if type(cell) is str and is_plain(cell)
-            else careful(cell)
-            for cell in cells
-        ]
-        return np.array(values, np.float64)
+        self._shown[column] = _marks_in(cells, is_text := bool(self._grid.delimiter))
+        shown = {self._decimal} if self._decimal else self._shown[column]
+        values = np.full(len(cells), np.nan)
+        if is_text and len(shown) < 2:
+            values = _plain_numbers(cast(list[str], cells), "".join(shown))
+        for index in np.flatnonzero(~np.isfinite(values)).tolist():
+            values[index] = careful(cells[index])
+        return values
 
     def read(self, cell: Cell, column: int) -> float:
         """As `at`, for a cell or a part of one; the error gives only the cause."""
@@ -153,15 +169,20 @@ class Numbers:
         return mark
 
     def _marks_shown(self, column: int) -> set[str]:
-        """The decimal marks of those cells of a column that can be read in only one way."""
         if column not in self._shown:
             cells = Rows.of(self._grid.rows).column(column)
-            texts = [cell for cell in cells if isinstance(cell, str)]
-            shown = self._shown[column] = set()
-            for mark in filter("".join(texts).__contains__, _NAMES):
-                for text in (text for text in texts if mark in text):
-                    if mark in shown:
-                        break
-                    if not _TWO_WAYS.fullmatch(text) and len(values := readings(text)) == 1:
-                        shown.update(values)
+            self._shown[column] = _marks_in(cells, is_text=False)
         return self._shown[column]
+
+
+def _marks_in(cells: list[Cell], is_text: bool) -> set[str]:
+    """The decimal marks of the cells that can be read in only one way."""
+    texts = cast(list[str], cells) if is_text else [each for each in cells if isinstance(each, str)]
+    shown: set[str] = set()
+    for mark in filter("".join(texts).__contains__, _NAMES):
+        for text in (text for text in texts if mark in text):
+            if mark in shown:
+                break
+            if not _TWO_WAYS.fullmatch(text) and len(values := readings(text)) == 1:
+                shown.update(values)
+    return shown

@@ -145,7 +145,7 @@ def _on_the_hour(texts: list[str]) -> tuple[list[str], Ints]:
     colon = colons[np.searchsorted(colons, starts)]
 
     def holds(shift: int, characters: bytes) -> Mask:
-        return np.isin(np.arange(256), list(characters)).take(data[colon + shift])
+        return np.asarray(np.isin(np.arange(256), list(characters))[data[colon + shift]])
 
     def taken(shift: int, rows: Mask) -> Ints:
         digits = np.where(rows, data[colon + shift].astype(np.int64) - ord("0"), 0)

@@ -1,6 +1,7 @@
 """A table whose cells are read by our column names, in our units."""
 
 import math
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
@@ -14,11 +15,12 @@ from dataset_gen.formats.tables.grid import Formula, Grid, text_of, unreadable
 from dataset_gen.formats.tables.header import Header
 from dataset_gen.formats.tables.numbers import Numbers
 from dataset_gen.formats.tables.options import ImportOptions
-from dataset_gen.formats.tables.rows import Cell, Row
+from dataset_gen.formats.tables.rows import END, Cell, Row
 from dataset_gen.model import limits
-from dataset_gen.model.arrays import Floats, Ints, Mask
+from dataset_gen.model.arrays import Floats, Ints, Mask, distinct
 
 _SPREADSHEET_ERRORS = {"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!"}
+_MARKED = re.compile(f"{END}['#]")  # A cell that may be wrapped in apostrophes, or an error.
 # How programs write that there is no value.
 NOTHING = frozenset(
     spelling
@@ -97,14 +99,25 @@ class Table:
 
     def label(self, row: Row, name: str) -> str:
         """Text, without the apostrophes that keep it text in a spreadsheet."""
-        cell = self.cell(row, name)
+        try:
+            return self._label(self.cell(row, name))
+        except InputError as error:
+            raise self.error(row, name, error) from None
+
+    def _label_or_none(self, cell: Cell) -> str | None:
+        try:
+            return self._label(cell)
+        except InputError:
+            return None
+
+    def _label(self, cell: Cell) -> str:
         if isinstance(cell, Formula) or cell in _SPREADSHEET_ERRORS:
-            raise self.error(row, name, unreadable(cell, "a name"))
+            raise unreadable(cell, "a name")
         text = text_of(cell)
         if text.startswith("'"):
             text = text[1:].removesuffix("'")
         if len(text) > limits.MAX_LABEL:
-            raise self.error(row, name, f"a name may have at most {limits.MAX_LABEL} characters")
+            raise InputError(f"a name may have at most {limits.MAX_LABEL} characters")
         if self.grid.guessed and not text.isascii():
             self.grid.note(
                 "not UTF-8, so it was read as Windows-1252; if names look wrong, give --encoding."
@@ -154,16 +167,15 @@ class Table:
         """As `label`, for all rows; those where it fails are bad, and have ""."""
         if name not in self.columns:
             return [""] * len(self.rows)
-        labels, is_wrong = [], np.zeros(len(self.rows), bool)
-        for index, cell in enumerate(self.rows.column(self.columns[name])):
-            is_plain = type(cell) is str and cell.isascii() and cell[:1] not in ("'", "#")
-            try:
-                text = str(cell)
-                if not is_plain or len(text) > limits.MAX_LABEL:
-                    text = self.label(self.rows[index], name)
-            except InputError:
-                text, is_wrong[index] = "", True
-            labels.append(text)
+        cells, is_wrong = self.rows.column(self.columns[name]), np.zeros(len(self.rows), bool)
+        labels = [*map(str, cells)]
+        text = END + END.join(labels)
+        is_plain = self.grid.delimiter and text.isascii() and not _MARKED.search(text)
+        if not is_plain or max(map(len, labels)) > limits.MAX_LABEL:
+            different, positions = distinct(cells)
+            found = [self._label_or_none(cell) for cell in different]
+            labels = [found[position] or "" for position in positions.tolist()]
+            is_wrong = np.array([each is None for each in found])[positions]
         self.bad.add(is_wrong, "an unreadable name", lambda n: self.label(self.rows[n], name))
         return labels
 

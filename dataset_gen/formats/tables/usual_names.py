@@ -70,6 +70,7 @@ ORDERS: Patterns = {
         "made|order",
         "order time|date",
         "made time|date order *",
+        "order time|date *",
         "time|date",
         "from time|date order made",
         "from time|date order made *",

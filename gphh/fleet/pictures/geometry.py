@@ -5,10 +5,12 @@ from itertools import compress
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from dataset_gen.model.scenario import Scenario
 from gphh.analysis.inference import Floats
+
+Square = tuple[Floats, float]  # Its lower left corner, and its side.
 
 _CORNERS = ["start", "x", "y", "end", "to_x", "to_y"]
 
@@ -42,9 +44,10 @@ def shifts(scenario: Scenario) -> Floats:
     return np.array([each.shift for each in scenario.all_vehicles()], np.float64)
 
 
-def map_square(scenario: Scenario) -> tuple[Floats, float]:
-    """The lower left corner and the side of a square around all stops and bases."""
-    places = np.vstack([stop_places(scenario), bases(scenario)]).reshape(-1, 2)
+def map_square(scenario: Scenario, passed: ArrayLike = ()) -> Square:
+    """A square around all stops and bases, and any further points that are `passed`."""
+    parts = stop_places(scenario), bases(scenario), np.asarray(passed, np.float64)
+    places = np.vstack([part.reshape(-1, 2) for part in parts])
     low, high = places.min(axis=0), places.max(axis=0)
     side = 1.1 * float((high - low).max()) or 1.0
     return (low + high - side) / 2, side
@@ -74,9 +77,9 @@ def legs(scenario: Scenario, trace: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(np.vstack(pieces), columns=drives.columns).astype({"vehicle": int})
 
 
-def street_lines(scenario: Scenario) -> list[Floats]:
-    """The points along each street that touches the `map_square`; none without streets."""
-    streets, (corner, side) = scenario.world and scenario.world.streets, map_square(scenario)
+def street_lines(scenario: Scenario, square: Square) -> list[Floats]:
+    """The points along each street that touches a square; none without streets."""
+    streets, (corner, side) = scenario.world and scenario.world.streets, square
     lines = streets.lines() if streets else []
     return [line for line in lines if (abs(line - corner - side / 2) <= side / 2).all(1).any()]
 
@@ -121,6 +124,10 @@ class Motion:
         duties, work = shifts(scenario), events_of(trace, "drive", "pickup", "delivery")
         np.maximum.at(duties[:, 1], work["vehicle"].to_numpy(int), work["end"].to_numpy(float))
         return cls(tracks, milestones, duties)
+
+    def points(self) -> Floats:
+        """All that any vehicle passes."""
+        return np.vstack(self.tracks)[:, 1:]
 
     def positions(self, times: Floats) -> Floats:
         """Places indexed by vehicle, time, and x or y."""

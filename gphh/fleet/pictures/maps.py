@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
 
 from dataset_gen.model.limits import HOUR
 from dataset_gen.model.scenario import Scenario
@@ -41,13 +42,13 @@ def marker_area(count: int) -> float:
     return min(40.0, max(3.0, 300.0 / float(count**0.5)))
 
 
-def draw_map(axes: Axes, scenario: Scenario) -> list[tuple[Artist, str]]:
+def draw_map(axes: Axes, scenario: Scenario, passed: ArrayLike = ()) -> list[tuple[Artist, str]]:
     """Set the axes up as a map with the scenario's depots, and return their legend entry if any."""
-    (left, bottom), side = map_square(scenario)
+    (left, bottom), side = square = map_square(scenario, passed)
     world = scenario.world
     origin = " of {:g}, {:g}".format(*world.origin) if world and world.origin else ""
     style_axes(axes, x=f"km east{origin}" if origin else "km", y="km north" if origin else "km")
-    if lines := street_lines(scenario):
+    if lines := street_lines(scenario, square):
         axes.grid(visible=False)
         axes.add_collection(LineCollection(lines, colors=STREET, linewidths=0.8, zorder=0))
         axes.text(1, 0, CREDIT, transform=axes.transAxes, ha="right", va="bottom", **_SMALL_PRINT)

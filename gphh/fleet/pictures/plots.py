@@ -74,7 +74,8 @@ def plot_scenario(scenario: Scenario) -> Figure:
     for index, (kind, (marker, shade)) in enumerate(STOP_STYLES.items()):
         area.scatter(*places[:, index].T, s=size, marker=marker, color=shade, linewidths=0)
         stops = [getattr(order, kind) for order in orders]
-        opens, closes = [stop.open for stop in stops], [min(stop.close, 2 * end) for stop in stops]
+        opens = [stop.open for stop in stops]
+        closes = [stop.close if stop.close < NEVER else stop.open for stop in stops]  # No bar.
         # One above the other, as the two windows may overlap.
         _bars(windows, rows + 0.45 * (index - 0.5), opens, closes, shade, height=0.45)
         entries.append((_key(marker, shade), kind))
@@ -97,7 +98,9 @@ def plot_routes(scenario: Scenario, trace: pd.DataFrame) -> Figure:
     served = services(scenario, trace)
     stops = np.bincount(served["vehicle"].to_numpy(int), minlength=scenario.vehicles)
     shown = np.sort(np.argsort(-stops, kind="stable")[:_MOST_PANELS])
-    streets, names = street_lines(scenario), vehicle_names(scenario)
+    drives = legs(scenario, trace)
+    corner, side = square = map_square(scenario, drives[["x", "y"]])
+    streets, names = street_lines(scenario, square), vehicle_names(scenario)
     # Streets need larger maps.
     columns = min(len(shown), max(3 if streets else 5, math.ceil(math.sqrt(len(shown)))))
     rows = math.ceil(len(shown) / columns)
@@ -105,7 +108,6 @@ def plot_routes(scenario: Scenario, trace: pd.DataFrame) -> Figure:
     figure = new_figure(max(7, columns * inches + 1), rows * inches * 1.11 + 1)
     # One axes for all the maps: a hundred axes would take many seconds to lay out.
     axes = figure.subplots()
-    corner, side = map_square(scenario)
     origins = np.zeros((scenario.vehicles, 2))
     origins[shown] = _PANEL_PITCH * [(n % columns, n // columns) for n in range(len(shown))]
 
@@ -122,7 +124,6 @@ def plot_routes(scenario: Scenario, trace: pd.DataFrame) -> Figure:
     if streets:
         _draw_streets(axes, [(line - corner) / side for line in streets], origins[shown])
         credit_streets(figure)
-    drives = legs(scenario, trace)
     drives, served = drives[drives["vehicle"].isin(shown)], served[served["vehicle"].isin(shown)]
     routes = LineCollection(
         list(np.stack([placed(drives), placed(drives, "to_x", "to_y")], axis=1)),

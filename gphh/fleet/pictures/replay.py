@@ -54,7 +54,7 @@ def write_replay(scenario: Scenario, trace: pd.DataFrame, path: Path) -> None:
 
 
 def _page(scenario: Scenario, motion: Motion, end: float) -> bytes:
-    corner, side = map_square(scenario)
+    corner, side = square = map_square(scenario, motion.points())
 
     def on_map(places: object) -> Floats:
         return np.round((np.asarray(places, np.float64) - corner) / side, 4)
@@ -74,7 +74,7 @@ def _page(scenario: Scenario, motion: Motion, end: float) -> bytes:
         "duties": motion.duties.round().tolist(),
         "tracks": [np.c_[t[:, 0].round(), on_map(t[:, 1:])].tolist() for t in motion.tracks],
         "orders": orders,
-        "streets": [on_map(line).tolist() for line in street_lines(scenario)],
+        "streets": [on_map(line).tolist() for line in street_lines(scenario, square)],
         "clock": _clock_changes(scenario, end),
         "names": vehicle_names(scenario) if any(each.id for each in scenario.fleet) else [],
         "colours": {kind: shade for kind, (_, shade) in STOP_STYLES.items()}
@@ -113,7 +113,7 @@ def _frames(scenario: Scenario, motion: Motion, end: float) -> Iterator[Image.Im
     canvas = FigureCanvasAgg(figure)
     axes = figure.subplots()
     figure.suptitle(scenario_title(scenario), fontsize=10, color=INK, parse_math=False)
-    landmarks = draw_map(axes, scenario)
+    landmarks = draw_map(axes, scenario, motion.points())
     size = marker_area(len(scenario.orders))
     stops = [axes.scatter([], [], s=size, marker=m, linewidths=0) for m, _ in STOP_STYLES.values()]
     trails = LineCollection([], colors=MUTED, linewidths=1, alpha=0.6)

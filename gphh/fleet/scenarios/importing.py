@@ -89,18 +89,18 @@ def import_file(
         inputs = [path, options.fleet, options.travel_times, options.places, options.roads]
         check_inputs_are_safe([*paths, *reports, *pictures], inputs)
         notes += _write_days(days, paths)
+        summary = tuple(summarise(days, len(log.skipped)))
     for report in reports:
         write_atomic(report, _bad_rows_text(log))
         notes.append(f"{report}: it lists the rows that were left out, with the reasons.")
     for picture in pictures:
         _draw(max(days, key=lambda day: len(day.orders)), picture)
-    summary = tuple(summarise(days, len(log.skipped)))
     return Imported(tuple(days), tuple(paths), tuple(notes), summary, tuple(log.skipped))
 
 
 @contextmanager
 def _without_garbage_collection() -> Iterator[None]:
-    """Orders form no cycles, and searching millions of them for some takes a third of the time."""
+    """Orders form no cycles, and searching millions of them again and again is slow."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:

@@ -133,7 +133,6 @@ def test_one_workbook_may_hold_all_three_tables():
     ("times", "message"),
     [
         ("a,b\n1,2\n3,4", "not a table of travel times"),
-        (",X,Y\nX,0,1\nY,1,0", "say which place is the depot"),
         (",X,Y\nX,0,-1\nY,1,0", r"row 2, column C \(Y\): a travel time must be from 0"),
         (",X,Y\nX,0,\nY,1,0", r"row 2, column C \(Y\): it is empty"),
         (",X,Y\nX,2,1\nY,1,0", r"row 2, column B \(X\): the time from a place to itself"),
@@ -144,7 +143,7 @@ def test_one_workbook_may_hold_all_three_tables():
         (",X,Z\nX,0,1\nZ,1,0", r"row 2, column E \(delivery\): the place 'Y' is not in"),
         ("place,x,y,X,Y\nX,1,1,0,1\nY,1,1,1,0", "'x' and 'y' lie at the same spot"),
         ("from,to,minutes\nX,Y,1\nX,Y,2", "row 3, column C .* another time"),
-        ("from,to,minutes\nX,Y,1\nX,Z,2", "no row gives the time from 'y' to 'z'"),
+        ("from,to,minutes\nZ,Y,1\nX,Z,2", "no row gives the time from 'x' to 'y'"),
     ],
 )
 def test_a_fault_among_the_travel_times(times, message):

@@ -1,13 +1,19 @@
+import bz2
 import csv
+import gzip
 import io
+import lzma
+import math
 import zipfile
 from datetime import datetime, time
 
+import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from dataset_gen.files import InputError
+from dataset_gen.formats import compression
 from dataset_gen.formats.tables import Numbers, read_grid, workbook
 from dataset_gen.formats.tables.reading import grids_in
 from tests.tables import as_bytes, xlsx
@@ -167,3 +173,45 @@ def test_any_float_comes_back_under_either_mark(value, form):
     text = form.format(value)
     assert first_number(f"{text};0.5") == value
     assert first_number(f"{text.translate(str.maketrans('.,', ',.'))};0,5") == value
+
+
+def test_a_workbook_whose_main_part_has_another_name():
+    renamed = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(xlsx(s=[[7]]))) as old, zipfile.ZipFile(renamed, "w") as new:
+        for name in old.namelist():
+            content = old.read(name).replace(b"xl/workbook.xml", b"xl/book2.xml")
+            new.writestr(name.replace("workbook.xml", "book2.xml"), content)
+    assert grid(renamed.getvalue()).rows == [(1, [7.0])]
+
+
+def zipped(data):
+    with zipfile.ZipFile(out := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("trips.csv", data)
+        archive.writestr("__MACOSX/._trips.csv", "")
+    return out.getvalue()
+
+
+@pytest.mark.parametrize("pack", [gzip.compress, bz2.compress, lzma.compress, zipped])
+def test_a_compressed_table(pack, monkeypatch):
+    data = pack(b"a,b\n" + b"1,2\n" * 1000)
+    assert grid(data).rows[1] == (2, ["1", "2"])
+    with pytest.raises(InputError, match="f: a damaged"):
+        grid(data[:-12])
+    monkeypatch.setattr(compression, "MAX_FILE_BYTES", 1000)
+    with pytest.raises(InputError, match="unpacks to more than the limit"):
+        grid(data)
+
+
+@given(st.lists(st.text("0123456789.,-e ", max_size=6), min_size=1), st.sampled_from([None, *".,"]))
+def test_a_column_is_read_as_its_cells_are(cells, mark):
+    table = grid("sep=;\n" + "".join(f"{cell};x\n" for cell in cells))
+
+    def alone(row):
+        try:
+            return Numbers(table, decimal=mark).at(row, 0)
+        except InputError as error:
+            assume("may be" not in str(error))
+            return math.nan
+
+    expected = [*map(alone, table.rows)]
+    np.testing.assert_array_equal(Numbers(table, decimal=mark).down(table.rows, 0), expected)

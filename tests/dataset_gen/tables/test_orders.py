@@ -110,7 +110,8 @@ def changed(column, value, header=HEADER):
         (lines(HEADER, "45355.3,1,2,45355.4,45355.5,3,4,45355.5,45355.6"), "format them as dates"),
         (lines(ROW, HEADER, ROW), "row 1: data above the header"),
         (lines(HEADER), "row 1: no data follows"),
-        (lines(ROW, ROW), "the header lacks announce, pickup_open"),
+        (lines(ROW, ROW), "an unknown format.* a table of orders with a header"),
+        (lines(HEADER.replace("announce", "a").replace("y_y", "y_b"), ROW), "lacks announce, deli"),
         (lines(HEADER.replace("announce", "Anounce"), ROW), '--column "announce=Anounce"'),
         (lines(HEADER.replace("p_x", "p_x (deg)"), ROW), "column B .* 'deg' is not a unit"),
         (lines(HEADER.replace("announce", "announce (days)"), ROW), "'days' is not a unit"),
@@ -152,7 +153,7 @@ def test_a_bad_option_is_named(options, message):
 @pytest.mark.parametrize(
     ("rows", "note"),
     [
-        ([ROW, *["300,1,2,300,340,3,4,300,390"] * 2], "row 3 and 1 more: announced after the day"),
+        ([ROW, *["300,1,2,300,340,3,4,300,390"] * 2], "the day grew to 420 minutes"),
         (["50,1,2,20,40,3,4,30,90"], "row 2: the pickup window closes before the order is"),
         (["0,1,2,20,40,3,4,0,10"], "row 2: the delivery window closes before the pickup"),
         ([ROW, ROW], "row 3: the same as another row"),
@@ -191,7 +192,9 @@ def test_degrees_across_the_date_line():
 
 def test_a_place_that_was_never_found_is_refused():
     good = "10,51,3.7,20,40,51.1,3.8,30,90"
-    with pytest.raises(InputError, match=r"row 3, column F \(delivery_lat\): 0,0 lies 5,6"):
+    with pytest.raises(
+        InputError, match=r"row 3, column F \(delivery_lat\): 0,0 lies in the Atlantic"
+    ):
         imported(lines(DEGREES, good, "10,51,3.7,20,40,0,0,30,90"))
     with pytest.raises(InputError, match="not swapped"):
         imported(lines(DEGREES, good), depot="3.7,51")

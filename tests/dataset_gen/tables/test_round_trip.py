@@ -125,7 +125,7 @@ ORDERS = st.builds(Order, st.integers(0, 2), STOPS, STOPS, st.floats(0, 1e12), I
 def test_any_orders_come_back(tmp_path_factory, orders):
     day = Scenario(orders=tuple(orders), vehicles=10)
     write_orders(day, path := tmp_path_factory.getbasetemp() / "any.csv")
-    assert scenario(path.read_bytes()) == day
+    assert scenario(path.read_bytes(), day=240, depot=(5, 5), radius=30_000) == day
 
 
 def test_ids_stay_text_in_a_spreadsheet(original, tmp_path):
