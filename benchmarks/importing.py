@@ -39,6 +39,22 @@ def write_log(path: Path, rows: int) -> None:
                 print(f"R{day}-{n},CMT,{time},1,{trip},card,12.5", file=file)
 
 
+def write_wide_log(path: Path, rows: int) -> None:
+    """The same with all five times as American dates, a long id, and 20 quoted columns."""
+    write_log(narrow := path.with_suffix(".narrow"), rows)
+    with narrow.open() as source, path.open("w") as file:
+        windows = "pickup_open,pickup_close,delivery_open,delivery_close"
+        print(next(source).strip(), windows, *"abcdef", sep=",", file=file)
+        for line in source:
+            label, vendor, stamp, *rest = line.strip().split(",")
+            times = (
+                datetime.fromisoformat(stamp) + timedelta(minutes=n) for n in (0, 2, 12, 5, 45)
+            )
+            first, *others = (f"{time:%m/%d/%Y %I:%M:%S %p}" for time in times)
+            cells = [label.zfill(32), vendor, first, *rest, *others, *["0.50"] * 6]
+            print(",".join(f'"{cell}"' for cell in cells), file=file)
+
+
 def write_city(folder: Path, junctions: int, places: int) -> None:
     """A grid with uneven blocks and speed limits, in which every third street is one-way."""
     rng, side = np.random.default_rng(1), int(np.ceil(junctions**0.5))
@@ -73,11 +89,13 @@ def main() -> None:
     only = parser.parse_args().only
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        for rows in (10_000, 100_000, 1_000_000) if only != "roads" else ():
-            write_log(folder / "log.csv", rows)
-            seconds, peak = measured(folder, "log.csv", "--out", f"days-{rows}")
+        logs = [(write_log, 10**5), (write_log, 10**6), (write_wide_log, 10**6)]
+        for write, rows in logs if only != "roads" else ():
+            write(log := folder / "log.csv", rows)
+            seconds, peak = measured(folder, "log.csv", "--dates", "mdy", "--out", f"days-{rows}")
+            size = f"{rows:,} rows, {log.stat().st_size / 1e6:.0f} MB"
             each = f"{1e6 * seconds / rows:.1f} µs a row"
-            print(f"| {rows:,} rows | {seconds:.1f} s, {each} | {peak:,.0f} MB |", flush=True)
+            print(f"| {size} | {seconds:.1f} s, {each} | {peak:,.0f} MB |", flush=True)
         if only != "logs":
             write_city(folder, 100_000, 2_000)
             seconds, peak = measured(

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from gphh.cli.terminal import plain, say
+
+if TYPE_CHECKING:
+    from gphh import Imported
 
 
 def import_(
@@ -103,7 +106,7 @@ def import_(
     formats keep their own fleet, but for the options that you give.
     """
     from dataset_gen.formats.tables.options import ImportOptions
-    from gphh.fleet.scenarios.importing import import_file
+    from gphh.fleet.scenarios.importing import import_file, without_garbage_collection
 
     options = ImportOptions(
         vehicles=vehicles,
@@ -133,7 +136,11 @@ def import_(
         profile=profile,
         road_within=road_within,
     )
-    imported = import_file(file, out, options, map_file=map_file)
+    with without_garbage_collection():  # Until the days are gone again.
+        _report(import_file(file, out, options, map_file=map_file), out)
+
+
+def _report(imported: Imported, out: str) -> None:
     for line in (*imported.notes, *imported.summary):
         say("\n".join(map(plain, line.split("\n"))))
     days, orders = len(imported.scenarios), sum(len(each.orders) for each in imported.scenarios)

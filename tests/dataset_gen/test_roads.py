@@ -112,6 +112,9 @@ def test_days_share_a_matrix_unless_their_own_are_smaller(square, monkeypatch):
     ):
         assert len(day.travel_times.places) <= 3
         assert day.travel_times == one.travel_times.among(day.travel_times.places)
+    monkeypatch.setattr(sharing, "MAX_TIMES", 20)
+    with pytest.raises(InputError, match="import fewer days at a time"):
+        imported(lines(f"day,{HEADER}", *rows), roads=square({}))
 
 
 @pytest.mark.parametrize(

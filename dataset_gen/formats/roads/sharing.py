@@ -10,6 +10,8 @@ from dataset_gen.model.limits import MAX_PLACES
 from dataset_gen.model.streets import Streets
 from dataset_gen.model.travel_times import TravelTimes
 
+MAX_TIMES = 250_000_000  # Of all days together: 2 GB.
+
 _SMALL = 2_500  # Places. A matrix of this many takes 50 MB.
 
 
@@ -28,6 +30,11 @@ def shared_matrices(streets: Streets, days: Sequence[Floats]) -> list[TravelTime
     affordable = min(max(sum(len(group) ** 2 for group in groups), _SMALL**2), MAX_PLACES**2)
     is_shared = len(union) ** 2 <= affordable
     groups = [union] if is_shared else groups
+    if (cells := sum(len(group) ** 2 for group in groups)) > MAX_TIMES:
+        raise InputError(
+            f"--roads: the days need {cells:,} travel times, where the limit is {MAX_TIMES:,}; "
+            "import fewer days at a time"
+        )
     times, matrices = streets.matrices(groups)[::-1], []
     for group in groups:
         matrices.append(TravelTimes(streets.points[group].tolist(), times.pop()))

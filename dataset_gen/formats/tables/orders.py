@@ -134,7 +134,8 @@ def _header(grids: Sequence[Grid], options: ImportOptions) -> Header:
     """Without the guesses that would do more harm than good."""
     header = find_header(grids, FIELDS, options.columns, ORDERS)
     titles = [text_of(cell) for cell in filled(header.row)]
-    if not header.found and (len(titles) < 3 or any(map(readings, titles))):
+    is_header = len(titles) > 2 and not any(readings(each) or "{" in each for each in titles)
+    if not header.found and not is_header:
         raise unknown_format(header.grid.source)
     unwanted: set[str] = set()
     if header.found.keys() - header.guessed >= set(NAMES):  # It was written for us.

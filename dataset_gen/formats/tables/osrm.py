@@ -30,7 +30,7 @@ def read_osrm(text: str, source: object) -> Drives:
         if sources and ends and places != _locations(ends, "destinations"):
             raise InputError("sources and destinations differ; ask OSRM for the whole table")
         moves = [limits.number(each.get("distance", 0), "a distance", 0, 1e8) for each in sources]
-        given = [limits.label(each.get("name", ""), "a name") for each in sources]
+        given = [limits.label(each.get("name") or "", "a name") for each in sources]
     names = [str(row) for row in range(len(times))]
     counts = Counter(map(name_key, [*given, *names]))
     for row, name in enumerate(given):

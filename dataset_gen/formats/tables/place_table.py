@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dataset_gen.formats.tables.grid import Grid
+from dataset_gen.formats.tables.grid import Grid, unreadable
 from dataset_gen.formats.tables.header import Fields, find_header
 from dataset_gen.formats.tables.options import ImportOptions
 from dataset_gen.formats.tables.places import Style, name_key, place_fields, read_pairs, style_in
@@ -31,6 +31,8 @@ def read_places(grids: Sequence[Grid], options: ImportOptions) -> PlaceTable:
     style = style_in(header, [""], [Style.KM, Style.DEGREES])
     table = Table(header, ["place", *style.columns("")], [], options, patient=True)
     labels, pairs = table.labels("place"), read_pairs(table, "", style).tolist()
+    is_nameless = np.array([not each for each in labels])
+    table.reject(is_nameless, "place", "no name", lambda _: unreadable("", "a place's name"))
     if not table.bad.good.any():
         table.bad.refuse_first()
     if len(table.bad):

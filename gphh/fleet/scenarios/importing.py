@@ -81,7 +81,7 @@ def import_file(
     for picture in pictures:
         if picture.suffix.lower() not in _PICTURES:
             raise InputError(f"{picture}: end the name of the map with {' or '.join(_PICTURES)}")
-    with _without_garbage_collection():
+    with without_garbage_collection():
         log = _read(path, options)
         days, notes = log.scenarios, [*log.notes, *overload_notes(log.scenarios)]
         paths = [] if out is None else scenario_paths(days, out)
@@ -99,7 +99,7 @@ def import_file(
 
 
 @contextmanager
-def _without_garbage_collection() -> Iterator[None]:
+def without_garbage_collection() -> Iterator[None]:
     """Orders form no cycles, and searching millions of them again and again is slow."""
     was_enabled = gc.isenabled()
     gc.disable()
