@@ -30,7 +30,9 @@ def with_coordinates(drives: Drives, listed: PlaceTable) -> Drives:
     if drives.is_numbered and len(drives.names) == len(listed.names):
         drives.grid.note(f"its rows were taken to be the places of {listed.grid.source}, in order.")
         drives = replace(drives, names=[*listed.names.values()])
-    kept = [n for n, name in enumerate(drives.names) if name_key(name) in listed.coordinates]
+    nowhere = (None, (0, 0)) if listed.style is Style.DEGREES else (None,)
+    found = (listed.coordinates.get(name_key(name)) for name in drives.names)
+    kept = [row for row, place in enumerate(found) if place not in nowhere]
     if not kept:
         raise InputError(f"{listed.grid.source}: it has none of the places of {drives.grid.source}")
     names = [drives.names[n] for n in kept]
@@ -152,6 +154,7 @@ def _depot(drives: Drives, atlas: Atlas, options: ImportOptions) -> Place | None
         with faults_of("--depot"):
             return atlas.place(spot if drives.coordinates else str(options.depot))
     if "depot" in known:
-        return atlas.place("depot")
+        with faults_of(f"{drives.grid.source}, the depot"):
+            return atlas.place("depot")
     is_listed = drives.style is Style.KM and DEFAULT_DEPOT in drives.coordinates
     return DEFAULT_DEPOT if is_listed else None

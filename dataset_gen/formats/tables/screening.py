@@ -71,6 +71,12 @@ def _check_times(orders: OrderTable, zeros: Ints) -> Mask:
             "a time outside its day",
             lambda _: "the window closes before time 0; check it, or give an earlier --start",
         )
+    table.reject(
+        utc.max(axis=0) - zeros > MAX_TIME,
+        "date",
+        "a time outside its day",
+        lambda _: "it is more than a year after time 0",
+    )
     return np.asarray(utc.min(axis=0) < zeros)
 
 

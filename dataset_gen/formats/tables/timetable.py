@@ -142,6 +142,7 @@ class Timetable:
         day = Instants(announce.utc - first.clock // DAY * DAY, announce.offset)
         # An order that was booked on an earlier day than its `date`.
         is_early = dates.are(Form.DATE) & (dates.clock == 0) & (dates.midnight > announce.local)
+        is_early &= not self.has_labels
         ready = announce
         if is_early.any():
             dawn, _ = self._zone.all_written(dates.midnight, announce.offset, is_early, fixed=False)

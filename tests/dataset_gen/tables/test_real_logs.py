@@ -149,6 +149,12 @@ def test_an_order_booked_earlier_is_served_on_its_date(booked):
     assert (day.name, windows(day)) == ("2024-03-15", [[n, 60, 120, 60, 240] for n in (0, 10)])
 
 
+def test_a_label_that_looks_like_a_date_moves_no_order():
+    rows = (f"{label},8:05,0,0,3,4" for label in ("2024-03-15", "a", "b"))
+    days = imported(lines(f"date,{TRIP}", *rows)).scenarios
+    assert [*map(windows, days)] == [[[5, 5, None, 5, None]]] * 3
+
+
 GOOD = [f"8:0{n},40.7{n},-73.9{n},40.7{9 - n},-73.95" for n in range(6)]
 JUNK = {
     "8:10,0,0,40.7,-73.9": "a place at 0,0",
@@ -265,7 +271,7 @@ OSRM = {"code": "Ok", "durations": SECONDS, "sources": WAYPOINTS, "destinations"
 
 
 def test_places_give_coordinates_to_travel_times_even_on_one_spot():
-    places = "name,latitude,longitude\nDepot,51,3\nA,51,3\nB,51.1,3"
+    places = "name,latitude,longitude\nDepot,51,3\nA,51,3\nB,51.1,3\nIsland,0,0"
     day = scenario(lines(NAMED, "0,A,B"), places=places, travel_times=MATRIX)
     assert trips(day) == [6, 12, 10]
     assert math.dist(day.depot, day.orders[0].delivery[:2]) == pytest.approx(11.12, abs=0.01)
