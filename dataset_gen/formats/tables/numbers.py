@@ -3,10 +3,16 @@
 import math
 import re
 from collections.abc import Iterable
-from functools import cached_property
+from functools import cache
+from itertools import compress
+from typing import cast
+
+import numpy as np
 
 from dataset_gen.files import InputError
-from dataset_gen.formats.tables.grid import Cell, Grid, Row, unreadable
+from dataset_gen.formats.tables.grid import Grid, unreadable
+from dataset_gen.formats.tables.rows import END, Cell, Row, Rows
+from dataset_gen.model.arrays import Floats
 
 _NAMES = {".": "point", ",": "comma"}
 _OTHER = {".": ",", ",": "."}
@@ -29,6 +35,12 @@ _PATTERNS = {mark: _pattern(mark) for mark in _NAMES}
 # Most cells are whole, or have a point that cannot be a thousands separator.
 _EVIDENT = re.compile(r"-?\d{1,15}(?:\.(?:\d{1,2}|\d{4,}))?", re.ASCII)
 
+_TWO_WAYS = re.compile(r"-?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
+
+
+class _AmbiguousError(InputError):
+    """A fault of the table, and not of the row in which it shows."""
+
 
 def readings(text: str) -> dict[str, float]:
     """The finite value of a text under each decimal mark that it can be read with."""
@@ -39,6 +51,23 @@ def readings(text: str) -> dict[str, float]:
         if pattern.fullmatch(text)
     }
     return {mark: value for mark, value in values.items() if math.isfinite(value)}
+
+
+def _plain_numbers(cells: list[str], mark: str) -> Floats:
+    """The values of the cells that hold only digits, a minus and any decimal `mark`; else NaN."""
+    text = END.join(cells) + END
+    data = np.frombuffer(text.encode(errors="surrogatepass"), np.uint8)
+    ends = np.flatnonzero(data == ord(END))
+    starts = np.r_[0, ends[:-1] + 1]
+
+    digits = np.add.reduceat((data >= ord("0")) & (data <= ord("9")), starts, dtype=np.int32)
+    marks = np.add.reduceat(data == ord(mark), starts, dtype=np.int32) if mark else 0
+    signs = data[starts] == ord("-")
+    is_plain = (digits > 0) & (marks <= 1) & (digits + marks + signs == ends - starts)
+    texts = text.replace(",", ".").split(END) if mark == "," else cells
+    values = np.full(len(cells), np.nan)
+    values[is_plain] = np.fromiter(map(float, compress(texts, is_plain.tolist())), np.float64)
+    return values
 
 
 class Numbers:
@@ -67,6 +96,7 @@ class Numbers:
         self._decimal = decimal
         self._cure = cure
         self._settled: dict[tuple[int, str], str] = {}
+        self._shown: dict[int, set[str]] = {}
 
     def at(self, row: Row, column: int) -> float:
         """The finite number in a cell, or an error that names the file, row and column."""
@@ -74,6 +104,29 @@ class Numbers:
             return self.read(row.cell(column), column)
         except InputError as error:
             raise self._grid.error(row, column, error) from None
+
+    def down(self, rows: Rows, column: int) -> Floats:
+        """A column's numbers, with NaN for other cells. `rows` are all that may hold one."""
+        cells = rows.column(column)
+
+        @cache
+        def careful(cell: Cell) -> float:
+            try:
+                return self.read(cell, column)
+            except _AmbiguousError as error:
+                raise self._grid.error(rows[cells.index(cell)], column, error) from None
+            except InputError:
+                return math.nan
+
+        # Once the column's mark is known, `float` reads plain digits as `read` would.
+        self._shown[column] = _marks_in(cells, is_text := bool(self._grid.delimiter))
+        shown = {self._decimal} if self._decimal else self._shown[column]
+        values = np.full(len(cells), np.nan)
+        if is_text and len(shown) < 2:
+            values = _plain_numbers(cast(list[str], cells), "".join(shown))
+        for index in np.flatnonzero(~np.isfinite(values)).tolist():
+            values[index] = careful(cells[index])
+        return values
 
     def read(self, cell: Cell, column: int) -> float:
         """As `at`, for a cell or a part of one; the error gives only the cause."""
@@ -99,11 +152,15 @@ class Numbers:
 
     def _settle(self, cell: str, values: dict[str, float], column: int, written: str) -> str:
         """The decimal mark for the ambiguous cells of a column that hold the mark `written`."""
-        shown = self._marks_shown.get(column) or set().union(*self._marks_shown.values())
+        shown = self._marks_shown(column)
+        if not shown:
+            widest = int(Rows.of(self._grid.rows).widths.max())
+            columns = range(widest) if self._columns is None else self._columns
+            shown = set().union(*map(self._marks_shown, columns))
         customary = "," if self._grid.delimiter == ";" else "."
         if len(shown) != 1 and (shown or written != customary):
             either = " or ".join(f"{value:g}" for value in sorted(values.values()))
-            raise InputError(f"{cell!r} may be {either}; {self._cure}")
+            raise _AmbiguousError(f"{cell!r} may be {either}; {self._cure}")
         mark = next(iter(shown), customary)
         if mark != written:
             self._grid.note(f"the {_NAMES[written]} in numbers was taken to separate thousands.")
@@ -111,17 +168,21 @@ class Numbers:
             self._grid.note(f"the {_NAMES[written]} in numbers was taken for the decimal mark.")
         return mark
 
-    @cached_property
-    def _marks_shown(self) -> dict[int, set[str]]:
-        """For each column, the decimal marks of the cells that can be read in only one way."""
-        shown: dict[int, set[str]] = {}
-        for row in self._grid.rows:
-            for column, cell in enumerate(row.cells):
-                counts = self._columns is None or column in self._columns
-                if not counts or not isinstance(cell, str):
-                    continue
-                known = shown.get(column, ())
-                is_news = ("." in cell and "." not in known) or ("," in cell and "," not in known)
-                if is_news and len(values := readings(cell)) == 1:
-                    shown.setdefault(column, set()).update(values)
-        return shown
+    def _marks_shown(self, column: int) -> set[str]:
+        if column not in self._shown:
+            cells = Rows.of(self._grid.rows).column(column)
+            self._shown[column] = _marks_in(cells, is_text=False)
+        return self._shown[column]
+
+
+def _marks_in(cells: list[Cell], is_text: bool) -> set[str]:
+    """The decimal marks of the cells that can be read in only one way."""
+    texts = cast(list[str], cells) if is_text else [each for each in cells if isinstance(each, str)]
+    shown: set[str] = set()
+    for mark in filter("".join(texts).__contains__, _NAMES):
+        for text in (text for text in texts if mark in text):
+            if mark in shown:
+                break
+            if not _TWO_WAYS.fullmatch(text) and len(values := readings(text)) == 1:
+                shown.update(values)
+    return shown
