@@ -45,6 +45,7 @@ if TYPE_CHECKING:
     from gphh.fleet.live.dispatcher import Dispatcher
     from gphh.fleet.live.updates import Route, Update, Visit
     from gphh.fleet.objective import Objective, load_objective
+    from gphh.fleet.pictures.geojson import routes_geojson
     from gphh.fleet.pictures.plots import plot_routes, plot_scenario, plot_timeline, write_replay
     from gphh.fleet.policy import Policy
     from gphh.fleet.problem import Fleet
@@ -99,6 +100,7 @@ _MODULES = {
     "fleet.live.dispatcher": ("Dispatcher",),
     "fleet.live.updates": ("Route", "Update", "Visit"),
     "fleet.objective": ("Objective", "load_objective"),
+    "fleet.pictures.geojson": ("routes_geojson",),
     "fleet.pictures.plots": ("plot_routes", "plot_scenario", "plot_timeline", "write_replay"),
     "fleet.policy": ("Policy",),
     "fleet.problem": ("Fleet",),
@@ -178,6 +180,7 @@ __all__ = [
     "plot_timeline",
     "resume",
     "resume_experiment",
+    "routes_geojson",
     "run_experiment",
     "save_policy",
     "simplify",

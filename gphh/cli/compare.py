@@ -17,7 +17,7 @@ from gphh.cli.options import (
     with_rules,
 )
 from gphh.cli.progress import meter
-from gphh.cli.terminal import plain, print_table
+from gphh.cli.terminal import plain, print_table, say
 
 if TYPE_CHECKING:
     from gphh import Compute, Conditions
@@ -68,5 +68,7 @@ def compare(
             columns, [(*row[:5], f"{row[5]:.2g}", f"{row[6]:.2g}") for row in tests], text=3
         )
     if factory.is_fleet:
+        if conditions.cut and not report.results["finished"].all():
+            say("Some simulations did not finish, so their cost is inf; see --no-cut.")
         print(f"Objective: {report.results['objective'].iloc[0]}")
     print(f"Report: {plain(str(report.page))}")

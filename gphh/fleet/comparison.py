@@ -17,6 +17,7 @@ from gphh.analysis.names import short_labels
 from gphh.analysis.report import Sheet
 from gphh.analysis.table import Cell, Table
 from gphh.compute import Compute
+from gphh.fleet.clock import start_text
 from gphh.fleet.conditions import Conditions
 from gphh.fleet.costs import terms_for
 from gphh.fleet.evaluation import Job, ScenarioLike, load_scenarios, run_jobs
@@ -44,7 +45,8 @@ def compare(
     warn_of_overload(days)
     with report_folder(folder, Result) as journal:
         policy_keys = [key(replace(each, name="", group=None)) for each in contenders]
-        day_keys = [key(json_format.encode(day), conditions, fingerprint()) for day in days]
+        texts = (json_format.encode(day, attach=True) for day in days)
+        day_keys = [key(text, conditions, fingerprint()) for text in texts]
         keys = [[key(policy, day) for policy in policy_keys] for day in day_keys]
         _complete(journal, contenders, days, keys, conditions, compute, on_progress)
         warn_of_budgets([journal.results[name] for row in keys for name in row])
@@ -63,7 +65,7 @@ def compare(
             own = groups.setdefault(policy.group or policy.name, [])
             own += (journal.results[row[column]] for row in keys)
         return reported(
-            results, folder, terms, _notes(conditions), _bid_times(rows), _sheets(groups)
+            results, folder, terms, _notes(conditions, days), _bid_times(rows), _sheets(groups)
         )
 
 
@@ -105,10 +107,12 @@ def _bid_times(rows: Sequence[dict[str, Any]]) -> pd.DataFrame | None:
     return sums[["group", "route_length", "bids"]].assign(mean_ms=mean, std_ms=spread)
 
 
-def _notes(conditions: Conditions) -> dict[str, str]:
+def _notes(conditions: Conditions, days: Sequence[Scenario]) -> dict[str, str]:
     objective, others = conditions.objective or PAPER, dict(vars(conditions))
     del others["objective"]
-    return {
+    starts = sorted(set(map(start_text, days)) - {""})
+    period = {"Days begin": " to ".join(dict.fromkeys((starts[0], starts[-1])))} if starts else {}
+    return period | {
         "Objective": ": ".join(dict.fromkeys((str(objective), objective.formula))),
         "Conditions": ", ".join(f"{name} {value}" for name, value in others.items()),
     }

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple, TypeAlias
 
 from dataset_gen import Scenario, read_scenarios
+from dataset_gen.model.scenario import for_sending
 from gphh._support.errors import InputError
 from gphh.compute import Compute
 from gphh.compute.batching import batches
@@ -70,8 +71,9 @@ def run_jobs(
     prepare = warm_up_driver if driven else warm_up
     shareable = sum(map(sum, seconds)) - max(max(row, default=0) for row in seconds)
     with open_workers(compute, seconds=shareable, warm_up=prepare) as pool:
+        days = [for_sending(job.scenario) for job in jobs]
         tasks = [
-            ([Job(jobs[row].scenario, jobs[row].policies[a:b]) for row, a, b in spans], conditions)
+            ([Job(days[row], jobs[row].policies[a:b]) for row, a, b in spans], conditions)
             for spans in batches(seconds, pool.slots)
         ]
         yield from pool.map(_run_task, tasks)
