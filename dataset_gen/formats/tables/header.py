@@ -83,6 +83,8 @@ class Header:
         if missing := [name for name in names if name not in self.found]:
             taken = {column for columns in self.found.values() for column in columns}
             free = {title.lower(): title for n, title in enumerate(self.titles) if n not in taken}
+            if axis := meanings(missing[0]) & {"lat", "lon", "x", "y"}:
+                free = {key: title for key, title in free.items() if meanings(title) & {*axis, "*"}}
             close = difflib.get_close_matches(missing[0], free, n=1)
             title = free[close[0]] if close else "ITS NAME"
             raise InputError(

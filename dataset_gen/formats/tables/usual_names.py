@@ -11,7 +11,7 @@ Patterns = Mapping[str, Sequence[str]]
 
 _WORDS = {
     "from": "pickup pick pu collection start started starting origin orig from source src sender "
-    "restaurant merchant departure",
+    "restaurant merchant store shop departure",
     "to": "delivery deliver dropoff drop do end ended ending destination dest dst to target "
     "recipient receiver consignee customer",
     "lat": "lat latitude",

@@ -68,6 +68,7 @@ def test_a_long_night_is_told_from_a_window_written_backwards():
         "platform_order_time,fetch_time,sender_lat,sender_lng,recipient_lat,recipient_lng",
         "Placed,Delivered,Restaurant_latitude,Restaurant_longitude,Delivery_location_latitude,"
         "Delivery_location_longitude",
+        "Order_Time,Pickup_Time,Store_Latitude,Store_Longitude,Drop_Latitude,Drop_Longitude",
         "timestamp,end_time,lat_from,lon_from,lat_to,lon_to",
         "REQUESTED,x,FROMLAT,FROMLON,Drop-off Lat,Drop-off Lon",
     ],
@@ -94,6 +95,11 @@ def test_usual_names_of_windows_loads_and_services():
 def test_a_table_in_our_own_names_gets_no_further_guesses():
     table = lines(f"{HEADER},order_id,weight,load_time", f"{ROW},a,5,60")
     assert scenario(table, capacity=1).orders == scenario(lines(HEADER, ROW)).orders
+
+
+def test_a_time_is_not_suggested_for_a_latitude():
+    with pytest.raises(InputError, match="pickup_lat=ITS NAME"):
+        imported(lines("announce,pickup_at,a,b,to_lat,to_lon", "1,2,51,3,51,4"))
 
 
 def test_two_columns_that_fit_are_a_question():
