@@ -82,12 +82,13 @@ def meals(out: Path, days: Path, script: Path | None) -> None:
 def couriers(out: Path, data: Path) -> None:
     """At each size, days 0 to 9 train the champion, and days 10 to 29 test it."""
     published = pd.read_csv(data / "published.csv", index_col="instance")["km"]
-    for size, work in ((100, 6 * 10**9), (500, 10**10)):
+    for size, work in ((100, 4 * 10**9), (500, 10**10)):
         names = [f"Rnd8_10h_{size}_{number:03}.txt" for number in range(30)]
         days = {
             "path": str(data),
-            "training": names[:7],
-            "validation": names[7:10],
+            "draw": False,  # Drawn days have orders that nobody can serve in time.
+            "training": names[:10],
+            "validation": [],
             "test": names[10:],
         }
         champion = trained(
