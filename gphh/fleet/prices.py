@@ -9,6 +9,8 @@ from gphh.fleet.objective import Objective
 # not. The dearest measure then costs as much as so many minutes of driving, or else as two.
 _MINUTES = {"order_to_door": 8.0, "late_stops": 20.0, "unserved": 10_000.0, "vehicles_used": 500.0}
 _LEAST_LATENESS = 0.05  # Where tardiness is free. Or a day might never end.
+_HARD = 50.0
+USUAL_SPEED = 50.0  # For what is decided before any scenario is known.
 _RATES = 0.001, 10_000.0  # The least and the most for a minute of anything.
 
 
@@ -50,3 +52,8 @@ def prices_of(objective: Objective, speed: float) -> Prices:
         unserved=objective.unserved / unit,
         distance_share=by_distance / unit,
     )
+
+
+def has_hard_windows(objective: Objective) -> bool:
+    """Whether a minute late costs as much as about an hour of driving."""
+    return prices_of(objective, USUAL_SPEED).tardiness >= _HARD

@@ -299,3 +299,13 @@ def test_a_bundle_waits_for_its_reports_and_may_lose_an_order():
     assert [name for name, _ in plan()] == ["pc", "da", "dc"]
     dispatcher.finish(21 * MINUTE, "c", "pickup")
     assert plan() == [("da", 22 * MINUTE), ("dc", 28 * MINUTE)]
+
+
+@pytest.mark.parametrize("draw", [True, False])
+def test_hard_windows_on_drawn_days_get_a_warning(tmp_path, caplog, draw):
+    for seed in range(3):
+        write_scenario(generate("50-20-0.5-2h", seed), tmp_path / f"{seed}.json")
+    days, objective = {"path": str(tmp_path), "draw": draw}, {"kilometres": 1, "tardiness": 1000}
+    settings = gphh.load_settings("quick", objective=objective, days=days, **TINY)
+    gphh.train(settings, tmp_path / "run", compute=ONE_CORE)
+    assert ("Consider --no-draw" in caplog.text) == draw

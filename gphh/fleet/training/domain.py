@@ -29,6 +29,7 @@ from gphh.fleet.overload import warn_of_overload
 from gphh.fleet.own_terminals import OwnTerminal
 from gphh.fleet.policy import Policy
 from gphh.fleet.policy_files import load_policy
+from gphh.fleet.prices import has_hard_windows
 from gphh.fleet.programs import NEUTRAL
 from gphh.fleet.rules import OF_THE_PROBLEM, Rules, changed, problem_rules
 from gphh.fleet.simulation import warm_up
@@ -189,6 +190,11 @@ class FleetDomain(Domain):
             _LOG.info("Days: %d for training, %d for validation and %d for the test.", *counts)
             if warning := caveat(self.settings.days):
                 _LOG.warning("%s", warning)
+            if self.settings.days.draw and has_hard_windows(self.objective):
+                _LOG.warning(
+                    "Drawn days may have orders that nobody can serve in time, and under this "
+                    "objective those would outweigh all else. Consider --no-draw."
+                )
             warn_of_overload(day for days in self.days.days.values() for day in days)
 
     def reopen(self, folder: Path, stored: Description) -> None:
