@@ -46,6 +46,9 @@ def open_map(
         home = depot or _default_depot(grid, stops)
     else:
         origin = depot or middle(stops)
+        if depot:
+            with faults_of("--depot is too far from the orders"):
+                Projection(depot)(middle(stops))
         where = "the middle of the orders, which is the depot unless --depot sets another"
         where = "the depot" if depot else where
         grid.note(f"places are km east and north of {origin[0]},{origin[1]}, {where}.")

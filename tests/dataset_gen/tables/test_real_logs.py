@@ -102,6 +102,11 @@ def test_a_time_is_not_suggested_for_a_latitude():
         imported(lines("announce,pickup_at,a,b,to_lat,to_lon", "1,2,51,3,51,4"))
 
 
+def test_a_depot_on_another_continent_is_blamed_and_not_the_rows():
+    with pytest.raises(InputError, match=r"^--depot is too far from the orders: 40\.7"):
+        imported(lines(DEGREES, "1,40.75,-73.99,40.76,-73.98"), depot="0,0")
+
+
 def test_two_columns_that_fit_are_a_question():
     table = lines("created_at,requested_at,from_x,from_y,to_x,to_y", "1,2,0,0,3,4")
     with pytest.raises(InputError, match="'created_at' and 'requested_at' could each be announce"):
