@@ -50,7 +50,8 @@ def explain(
     found = gphh.explain(policy, chosen, compute=compute, problem=factory, options=options)
     if factory.is_fleet:
         named = found.formula if "tree" in found.terminals else f"bid = {found.formula}"
-        print(f"{named}\n\nCost per order: {found.cost:.3f} minutes\n")
+        unit = "minutes" if found.objective == "paper" else f"for {found.objective}"
+        print(f"{named}\n\nCost per order: {found.cost:.3f} {unit}\n")
     else:
         print(f"{found.formula}\n\nMean cost: {found.cost:.3f}\n")
     rows = [

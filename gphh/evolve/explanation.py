@@ -28,12 +28,14 @@ class Explanation:
         terminals: For each `terminal`, the `cost` when the best constant (`stand_in`) takes its
             place, and the `rise` as a share of the heuristic's own cost. The greatest comes first.
             With several trees, a last column names the `tree`.
+        objective: For the fleet, what the costs are reckoned by.
     """
 
     formula: str
     svg: str
     cost: float
     terminals: pd.DataFrame
+    objective: str = ""
 
 
 def explained(

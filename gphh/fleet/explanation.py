@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 
 from dataset_gen import generate, parse_classes
 from gphh.compute import Compute
@@ -31,4 +32,4 @@ def explain(
         firsts = range(0, len(each), len(days))
         return [sum(each[first : first + len(days)]) / len(days) for first in firsts]
 
-    return explained(whole, mean_costs)
+    return replace(explained(whole, mean_costs), objective=str(policy.objective))

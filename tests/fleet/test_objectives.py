@@ -132,6 +132,7 @@ def test_a_champion_keeps_its_objective_and_others_follow_it(tmp_path, caplog):
         found = gphh.evaluate(policies, scenario, compute=ONE_CORE, **options)
         return list(zip(found["objective"], found["planned_for"], strict=True)), found
 
+    assert gphh.explain(mine, scenario, compute=ONE_CORE).objective == "on-time"
     labels, found = run(mine, "insertion")
     assert labels == [("on-time", "on-time")] * 2
     assert found["cost"][0] == found["cost"][1]
