@@ -9,6 +9,7 @@ Grubhub's 240 days, and SCRIPT has a function `check(day, solution)` that judges
 """
 
 import argparse
+import random
 import runpy
 from dataclasses import replace
 from pathlib import Path
@@ -17,7 +18,7 @@ import pandas as pd
 
 import gphh
 from benchmarks.real_days import trained, under
-from dataset_gen import generate
+from dataset_gen import generate, read_scenarios, write_scenario
 from gphh.analysis.inference import compare_samples
 
 HARD_WINDOWS = Path(__file__).with_name("hard_windows.toml")
@@ -79,25 +80,36 @@ def meals(out: Path, days: Path, script: Path | None) -> None:
         print(pd.DataFrame(rows).round(3), end="\n\n", flush=True)
 
 
+def mixed_days(data: Path, folder: Path) -> Path:
+    """Days of 100 requests, picked at random from days 0 to 9 of both sizes.
+
+    Ten small days are too few to learn from, and gphh's own drawn days pair windows with other
+    places, so that some orders cannot be served in time.
+    """
+    days = read_scenarios(sorted(data.glob("Rnd8_10h_*_00?.txt")))
+    orders = [order._replace(id="") for day in days for order in day.orders]
+    folder.mkdir(parents=True, exist_ok=True)
+    for number in range(300):
+        picked = tuple(random.Random(number).sample(orders, 100))
+        write_scenario(replace(days[0], orders=picked), folder / f"{number}.json")
+    return folder
+
+
 def couriers(out: Path, data: Path) -> None:
     """At each size, days 0 to 9 train the champion, and days 10 to 29 test it."""
     published = pd.read_csv(data / "published.csv", index_col="instance")["km"]
-    for size, work in ((100, 4 * 10**9), (500, 10**10)):
+    for size in (100, 500):
         names = [f"Rnd8_10h_{size}_{number:03}.txt" for number in range(30)]
-        days = {
-            "path": str(data),
-            "draw": False,  # Drawn days have orders that nobody can serve in time.
-            "training": names[:10],
-            "validation": [],
-            "test": names[10:],
-        }
+        days = {"path": str(data), "training": names[:10], "validation": [], "test": names[10:]}
+        if size == 100:
+            days = {"path": str(mixed_days(data, out / "days")), "validation_share": 0.35}
         champion = trained(
             out / str(size),
             "auto",
             objective=HARD_WINDOWS,
-            days=days,
+            days=days | {"draw": False},
             generations=9,
-            growth={"work": work},
+            growth={"work": 10**10},
             rules={"offer_every": 15, "replan_steps": 100},
         )
         print(gphh.export(champion, "infix"), champion.rules)
