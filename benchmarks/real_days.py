@@ -1,7 +1,6 @@
 """Champions that are trained on published days, against the baselines.
 
     python -m benchmarks.real_days gendreau DATA/gendreau OUT
-    python -m benchmarks.real_days grubhub DATA/grubhub OUT
 
 Runs are kept in OUT, and one that is finished there is not trained again.
 """
@@ -62,21 +61,6 @@ def gendreau(data: Path, out: Path) -> None:
     print(table.round(0), table.groupby("class").mean().round(0), sep="\n\n")
 
 
-def grubhub(data: Path, out: Path) -> None:
-    """Train on days drawn from the half sample, and run the full day."""
-    days, full = {"path": str(data / "0o50t100s1p100")}, data / "0o100t100s1p100"
-    insertion = gphh.load_policy("insertion")
-    policies = [
-        insertion,
-        trained(out / "original", "quick", days=days, population=200, generations=10, scenarios=16),
-        replace(insertion, name="insertion, improved", rules=gphh.Rules.named("improved")),
-        *gphh.load_policies(["champion", "planner"]),
-        trained(out / "auto", "auto", days=days, **SMALL),
-    ]
-    results = gphh.evaluate(policies, full, conditions=UNCUT)
-    print(results[["policy", "cost", "travel_time", "tardiness", "over_time"]].round(0))
-
-
 if __name__ == "__main__":
     pd.set_option("display.width", 200, "display.max_columns", None)
-    {"gendreau": gendreau, "grubhub": grubhub}[sys.argv[1]](*map(Path, sys.argv[2:]))
+    {"gendreau": gendreau}[sys.argv[1]](*map(Path, sys.argv[2:]))

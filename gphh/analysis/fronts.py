@@ -4,13 +4,17 @@ from collections.abc import Sequence
 from statistics import fmean
 from typing import NamedTuple
 
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from gphh.analysis.figures import add_legend, colour, new_figure, style_axes
 
+_Place = tuple[float, float]
+
 _MARKERS = "osD^vP"
+_NEAR = 0.03  # Of the plot.
 _WIDE_RANGE = 10  # From this ratio of the highest value to the lowest, the axis is logarithmic.
 
 
@@ -39,7 +43,7 @@ def plot_front(points: Sequence[Point], title: str, x: str, y: str) -> Figure:
         )
         legend.append((line, kind))
         way = 1 if index else -1  # The first kind is expected to lie below the others.
-        for label, place in means.items():
+        for label, place in _apart(means, points).items():
             axes.annotate(
                 label,
                 place,
@@ -60,3 +64,13 @@ def plot_front(points: Sequence[Point], title: str, x: str, y: str) -> Figure:
     axes.margins(0.08)
     add_legend(figure, legend, columns=3)
     return figure
+
+
+def _apart(places: dict[str, _Place], points: Sequence[Point]) -> dict[str, _Place]:
+    """Places that are too near for two labels share one."""
+    ranges = np.ptp([(point.x, point.y) for point in points], axis=0)
+    shared: dict[_Place, list[str]] = {}
+    for label, place in places.items():
+        near = (old for old in shared if all(abs(np.subtract(old, place)) <= _NEAR * ranges))
+        shared.setdefault(next(near, place), []).append(label)
+    return {" and ".join(labels): place for place, labels in shared.items()}
