@@ -11,7 +11,8 @@ from gphh.evolve.individual import compiled
 from gphh.evolve.sampling import Full, Race, sampling_for
 from gphh.evolve.scores import CUT
 from gphh.evolve.settings import Racing
-from gphh.fleet.training.simulator import SCORE
+from gphh.fleet.objective import PAPER
+from gphh.fleet.training.simulator import fleet_score_type
 from tests.runs import bid, domain_of, scorer_for
 
 
@@ -19,7 +20,7 @@ class Table:
     """Trials that look up given costs, and count them."""
 
     def __init__(self, costs):
-        self.scores = np.zeros(np.shape(costs), SCORE)
+        self.scores = np.zeros(np.shape(costs), fleet_score_type(PAPER))
         self.scores["score"] = self.scores["behaviour"] = costs
         self.spent = 0
 

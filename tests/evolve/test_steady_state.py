@@ -11,7 +11,8 @@ from gphh.evolve.run_directory import RunDirectory
 from gphh.evolve.schedule import generation_draws, sample_draws
 from gphh.evolve.scores import CUT
 from gphh.evolve.steady_state import relative_costs, run_slice
-from gphh.fleet.training.simulator import SCORE
+from gphh.fleet.objective import PAPER
+from gphh.fleet.training.simulator import fleet_score_type
 from gphh.methods.resampling import POLICIES
 from tests.evolve.test_breeding import first_generation
 from tests.evolve.test_days import folder_of
@@ -50,7 +51,7 @@ def slices(settings, count):
 
 def scores(*cells):
     """A cell is a cost, or for a cut run its cost so far and the share of time that it lasted."""
-    table = np.zeros((1, len(cells)), SCORE)
+    table = np.zeros((1, len(cells)), fleet_score_type(PAPER))
     for column, cell in enumerate(cells):
         cost, lasted = cell if isinstance(cell, tuple) else (cell, None)
         table["score"][0, column] = cost if lasted is None else CUT * (2 - lasted)

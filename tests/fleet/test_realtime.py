@@ -2,7 +2,17 @@ import pytest
 
 import gphh
 from dataset_gen import ScenarioClass, generate
-from gphh import Conditions, Heuristic, Policy, RealTime, Rules, check_trace, simulate, trace
+from gphh import (
+    Conditions,
+    Heuristic,
+    Policy,
+    RealTime,
+    Rules,
+    check_trace,
+    load_policy,
+    simulate,
+    trace,
+)
 from gphh.fleet.builtin import NAMES
 from gphh.fleet.realtime import timeline
 from gphh.fleet.realtime.planner import reconcile
@@ -36,8 +46,9 @@ def test_without_latency_it_gives_the_fast_simulators_result(scenario_class, rul
 def test_every_policy_passes_the_independent_checker(name, options):
     """But that `hindsight` awards orders before they have come."""
     scenario, conditions = generate("20-20-1", 6), Conditions(cut=False, realtime=options)
-    policy = "hindsight:50" if name == "hindsight" else name
-    checked = check_trace(scenario, trace(policy, scenario, conditions=conditions))
+    policy = load_policy("hindsight:50" if name == "hindsight" else name)
+    events = trace(policy, scenario, conditions=conditions)
+    checked = check_trace(scenario, events, rules=policy.rules)
     result = simulate(policy, scenario, conditions=conditions)
     foreseen = [each for each in checked.problems if ": award at" in each and name == "hindsight"]
     assert list(checked.problems) == foreseen

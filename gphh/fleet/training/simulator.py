@@ -3,7 +3,7 @@
 import time
 from collections.abc import Sequence
 from itertools import groupby
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -25,8 +25,11 @@ from gphh.trees.compiler import Library, Program, link
 if TYPE_CHECKING:
     from gphh.fleet.kernel.world import World
 
-_BESIDE_COSTS = ("behaviour", "longest_route", "work", "floor")
 _WORK_AROUND = 10_000  # What Python's part of a simulation takes, in the kernel's unit.
+
+
+def fleet_score_type(objective: Objective) -> np.dtype[Any]:
+    return score_type(terms_for(objective).parts, "behaviour", "longest_route", "work", "floor")
 
 
 class _Range(NamedTuple):
@@ -69,7 +72,7 @@ class FleetSimulator(NamedTuple):
             tree = Heuristic(tuple(split(self.genomes[start + failed])[0][0].split()))
             bridge.require_sound_hooks(outcomes[failed], self.terminals, tree, scenario.name)
         parts, orders = terms_for(self.objective).parts, len(world.orders)
-        scores = np.zeros(len(outcomes), score_type(parts, *_BESIDE_COSTS))
+        scores = np.zeros(len(outcomes), fleet_score_type(self.objective))
         for part, (measure, weight) in zip(parts, self.objective.weights.items(), strict=True):
             scores[part_field(part)] = weight * outcomes[measure] / (unit_of(measure) * orders)
             scores["cost"] += scores[part_field(part)]
