@@ -1,7 +1,10 @@
 """From the kernel's outcomes to measures, and from those to an objective's cost."""
 
 from collections.abc import Sequence
+from dataclasses import fields
 from typing import Any
+
+import numpy as np
 
 from dataset_gen import Scenario
 from dataset_gen.model.limits import MINUTE
@@ -9,9 +12,10 @@ from gphh.analysis.terms import CostTerms
 from gphh.fleet.conditions import Conditions
 from gphh.fleet.objective import PAPER, Objective
 from gphh.fleet.policy import Policy
-from gphh.fleet.result import COLUMNS, TERMS, BidTimes, Result
+from gphh.fleet.result import TERMS, BidTimes, Result
 from gphh.fleet.rules import described
 
+_FIELDS = tuple(each.name for each in fields(Result))
 _IN_MILLISECONDS = frozenset(
     ("travel_time", "tardiness", "over_time", "order_to_door", "on_board", "end_time", "door_p90")
 )
@@ -51,22 +55,28 @@ def results_of(
     objective, orders = conditions.objective or PAPER, len(scenario.orders)
     columns = {
         name: outcomes[name] / MINUTE if name in _IN_MILLISECONDS else outcomes[name]
-        for name in (*COLUMNS, "over_budget")
-        if name in outcomes.dtype.names
+        for name in _FIELDS
+        if name in outcomes.dtype.fields
     }
     at_work = outcomes["travel_time"] + outcomes["service_time"]
     columns |= {
         "cost": sum(weight * columns[name] for name, weight in objective.weights.items()),
         "finished": is_complete(outcomes, objective),
         "on_time": (outcomes["served_stops"] - outcomes["late_stops"]) / (2 * orders),
-        "utilisation": at_work / (outcomes["shift_time"] + outcomes["over_time"]).clip(1),
-        "door_mean": columns["order_to_door"] / outcomes["delivered"].clip(1),
+        "utilisation": at_work / np.maximum(outcomes["shift_time"] + outcomes["over_time"], 1),
+        "door_mean": columns["order_to_door"] / np.maximum(outcomes["delivered"], 1),
     }
     planned_for, rules = described(policies[0].rules)
     shared = {"scenario": scenario.name, "orders": orders, "objective": str(objective)}
     shared |= {"planned_for": planned_for, "rules": rules, "bid_times": bid_times}
-    rows = zip(*(column.tolist() for column in columns.values()), strict=True)
-    return [
-        Result(policy=policy.name, **dict(zip(columns, row, strict=True), **shared))
-        for policy, row in zip(policies, rows, strict=True)
-    ]
+    values = {name: column.tolist() for name, column in columns.items()}
+    values |= {name: [value] * len(policies) for name, value in shared.items()}
+    values["policy"] = [policy.name for policy in policies]
+    return [*map(_result, zip(*map(values.__getitem__, _FIELDS), strict=True))]
+
+
+def _result(values: tuple[Any, ...]) -> Result:
+    """The constructor of a frozen class this wide would take a twentieth of a simulation's time."""
+    result = object.__new__(Result)
+    vars(result).update(zip(_FIELDS, values, strict=True))
+    return result

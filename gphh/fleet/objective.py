@@ -84,7 +84,8 @@ class Objective(Model):
 
     def __str__(self) -> str:
         """The name of a built-in objective, or else the formula."""
-        return next((name for name, each in NAMED.items() if each == self), self.formula)
+        name = next((name for name, each in NAMED.items() if each is self or each == self), "")
+        return name or self.formula
 
     @model_validator(mode="before")
     @classmethod

@@ -68,17 +68,24 @@ def close_accounts(world: World, outcome: Record) -> None:
 
 @step
 def _nth_shortest(orders: Array, rank: int) -> float:
-    """Of the times to the door, counted from 1. It halves their range, and so needs no room."""
-    low, high = np.inf, -np.inf
-    for order in orders:
-        low = min(low, order.to_door)
-        high = max(high, order.to_door if order.to_door < np.inf else -np.inf)
-    while low < high:
-        middle, count, below, above = (low + high) / 2, 0, low, high
-        for order in orders:
-            is_below = order.to_door <= middle
-            count += is_below
-            below = max(below, order.to_door if is_below else low)
-            above = min(above, high if is_below else order.to_door)
-        low, high = (low, below) if count >= rank else (above, high)
+    """Of the times to the door, counted from 1, by quickselect. It shuffles those times."""
+    low, high = 0, len(orders)
+    while True:
+        pivot: float = orders[(low + high) // 2].to_door
+        below = _gather_below(orders, low, high, pivot)
+        if rank <= below:
+            high = below
+            continue
+        low = _gather_below(orders, below, high, np.nextafter(pivot, np.inf))
+        if rank <= low:
+            return pivot
+
+
+@inlined
+def _gather_below(orders: Array, low: int, high: int, limit: float) -> int:
+    """Bring a range's times below the limit to its front, and return where they end."""
+    for index in range(low, high):
+        time = orders[index].to_door
+        orders[index].to_door, orders[low].to_door = orders[low].to_door, time
+        low += time < limit
     return low
