@@ -158,7 +158,7 @@ def explain(
         The formula, its picture, and each terminal's worth.
 
     Raises:
-        InputError: If the policy has no tree, or it or a scenario cannot be read.
+        InputError: If there is not one policy, it has no tree, or it or a scenario cannot be read.
         ClusterError: If the cluster cannot do the work.
     """
     compute = from_table(Compute, compute, "compute")
@@ -171,8 +171,8 @@ def explain(
         return evaluation.explain(contender(policy, domain.declared), domain, compute)
     from gphh.fleet import explanation
 
-    if not (listed := _listed(policy)):
-        raise InputError("there is no policy to explain; give one")
+    if len(listed := _listed(policy)) != 1:
+        raise InputError(f"policy: holds {len(listed)} policies, where one is needed")
     whole_policy = load_policy(listed[0], factory.terminals(options))
     return explanation.explain(
         whole_policy, None if scenarios is None else _days(scenarios), compute

@@ -95,6 +95,12 @@ def test_generating_does_not_replace_other_content(tmp_path):
         gphh.generate_files("50-20-1", 1, tmp_path)
 
 
+@pytest.mark.parametrize("policies", [[], ["champion-1", "insertion"]])
+def test_explain_takes_one_policy(policies):
+    with pytest.raises(InputError, match=f"holds {len(policies)} policies, where one is needed"):
+        gphh.explain(policies, DAYS, compute=HERE)
+
+
 def test_explain_tells_the_terminal_that_matters_from_one_that_does_not():
     found = gphh.explain("(x 1.0 (max insertioncost (neg pickupdistance)))", DAYS, compute=HERE)
     assert found.formula == "max(insertioncost, -pickupdistance)"
