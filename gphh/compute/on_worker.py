@@ -5,6 +5,7 @@ These functions travel by name. Bytecode would crash a worker that has another P
 
 import asyncio
 from collections.abc import Callable
+from contextlib import closing
 from functools import cache, partial
 from typing import Any
 
@@ -53,7 +54,8 @@ def with_threads(function: Callable[[Pool, Any], object], item: object) -> objec
     worker = get_worker()
     task = worker.state.tasks[worker.get_current_task()]
     # Dask cannot interrupt a task, and only marks one that nobody waits for any more.
-    return function(ThreadPool(_threads_of(worker), lambda: task.state == "cancelled"), item)
+    with closing(ThreadPool(_threads_of(worker), lambda: task.state == "cancelled")) as pool:
+        return function(pool, item)
 
 
 @cache

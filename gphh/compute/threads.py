@@ -1,5 +1,6 @@
 """A pool of one worker's own threads, whose tasks pass no scheduler and are never pickled."""
 
+import itertools
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
@@ -38,12 +39,16 @@ class Threads:
 class ThreadPool(InlinePool):
     """One long task's use of the threads. It counts as cancelled once that task `is_abandoned`.
 
-    A map yields nothing until all its tasks have ended, or one has failed.
+    A map yields nothing until all its tasks have ended, or one has failed. The thread that ends it
+    then stands by until the caller waits again, or closes the pool. So the caller has a core for
+    its own work, and its next step does not wait behind another pool's longest tasks.
     """
 
     def __init__(self, threads: Threads, is_abandoned: Callable[[], bool]) -> None:
         super().__init__()
         self._threads, self._is_abandoned = threads, is_abandoned
+        self._awaited: threading.Event | None = None  # The end of the map that the caller is at.
+        self._dismissal = threading.Event()  # Of the thread that stands by.
 
     @property
     def slots(self) -> int:
@@ -52,7 +57,7 @@ class ThreadPool(InlinePool):
     def map(self, function: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
         results: dict[int, Result] = {}
         errors: list[BaseException] = []
-        ended = threading.Event()
+        ended, counter = threading.Event(), itertools.count(1)
 
         def run(index: int) -> None:
             try:
@@ -61,11 +66,18 @@ class ThreadPool(InlinePool):
                     results[index] = function(items[index])
             except BaseException as error:
                 errors.append(error)
-            if errors or len(results) == len(items):
+            is_last = next(counter) == len(items)
+            if is_last and not errors and self._awaited is ended:
+                dismissal = self._dismissal = threading.Event()
+                ended.set()
+                dismissal.wait()
+            elif is_last or errors:
                 ended.set()
 
         def awaited() -> Iterator[Result]:
-            if items:
+            if items and not ended.is_set():
+                self._dismissal.set()
+                self._awaited = ended
                 ended.wait()
             if errors:
                 raise errors[0]
@@ -74,6 +86,9 @@ class ThreadPool(InlinePool):
         self._check()
         self._threads.submit([partial(run, index) for index in range(len(items))])
         return awaited()
+
+    def close(self) -> None:
+        self._dismissal.set()
 
     def _check(self) -> None:
         if self._cancelled or self._is_abandoned():
