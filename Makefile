@@ -12,8 +12,8 @@ test: .venv/.installed-dev
 # The tests with the oldest version of each library that pyproject.toml allows. TESTS names some.
 test-lowest:
 	$(PYTHON) -m venv build/lowest
-	sed -nE '/^dependencies/,/^dev = /s/.*"([a-z0-9-]+)>=([0-9.]+).*/\1==\2/p' pyproject.toml \
-		>build/lowest/floors.txt
+	sed -n '/^dependencies/,/^docs = /p' pyproject.toml | grep -oE '[a-z0-9-]+>=[0-9.]+' \
+		| sed 's/>=/==/' >build/lowest/floors.txt
 	build/lowest/bin/python -m pip install --quiet --constraint build/lowest/floors.txt \
 		--editable ".[dashboard,jobqueue,notebooks,ortools,roads,serve]" \
 		hatchling hypothesis pytest pytest-xdist

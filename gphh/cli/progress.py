@@ -5,7 +5,7 @@ from __future__ import annotations
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from datetime import timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -79,5 +79,5 @@ def meter() -> Iterator[Meter]:
         redirect_stdout=False,
         refresh_per_second=2,
     )
-    with bar:
+    with nullcontext() if bar.disable else bar:  # Older Rich ends a hidden bar with an empty line.
         yield Meter(bar)
