@@ -2,6 +2,7 @@
 
 import os
 import resource
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -17,6 +18,7 @@ from dataset_gen import generate, parse_classes, write_scenario
 from tests.oracle import Oracle
 
 HERE = gphh.Compute(workers=1)
+TURNS = 5
 
 
 def seconds(work: Callable[[], object], repeats: int = 1) -> float:
@@ -54,6 +56,18 @@ def generation_seconds(workers: int, folder: Path) -> float:
     return wall
 
 
+def two_workers(folder: Path) -> None:
+    """In turns, since a machine's speed can drift by more than the second worker loses."""
+    ratios = []
+    for turn in range(TURNS):
+        one, two = (generation_seconds(workers, folder / str(turn)) for workers in (1, 2))
+        ratios.append(one / two)
+    print(
+        f"two workers are {statistics.median(ratios):.2f} times as fast as one, "
+        f"and {min(ratios):.2f} to {max(ratios):.2f} in single turns"
+    )
+
+
 def start_up(folder: Path) -> None:
     write_scenario(generate("50-20-1", 1), folder / "day.json")
     environment = os.environ | {"GPHH_CACHE_DIR": str(folder / "cache")}
@@ -81,8 +95,7 @@ def main() -> None:
         oracle_speed(name, policies[0])
     print(f"peak memory so far: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3:.0f} MB")
     with tempfile.TemporaryDirectory() as name:
-        one, two = (generation_seconds(workers, Path(name)) for workers in (1, 2))
-        print(f"two workers are {one / two:.2f} times as fast as one")
+        two_workers(Path(name))
         start_up(Path(name))
 
 
