@@ -1,5 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# Three processes for two cores, since many tests wait for servers.
+SIDE_BY_SIDE := -n 3 --dist worksteal
 
 .PHONY: demo test test-lowest lint docs
 
@@ -7,7 +9,7 @@ demo: .venv/.installed
 	$(BIN)/gphh train --preset auto --minutes 2.5
 
 test: .venv/.installed-dev
-	$(BIN)/pytest -n 2 --dist worksteal
+	$(BIN)/pytest $(SIDE_BY_SIDE)
 
 # The tests with the oldest version of each library that pyproject.toml allows. TESTS names some.
 test-lowest:
@@ -17,7 +19,7 @@ test-lowest:
 	build/lowest/bin/python -m pip install --quiet --constraint build/lowest/floors.txt \
 		--editable ".[dashboard,jobqueue,notebooks,ortools,roads,serve]" \
 		hatchling hypothesis pytest pytest-xdist
-	build/lowest/bin/pytest -n 2 $(TESTS)
+	build/lowest/bin/pytest $(SIDE_BY_SIDE) $(TESTS)
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

@@ -26,6 +26,7 @@ class RuleOracle(Oracle):
         self.share = {"start": 0, "middle": 0.5, "end": 1}[rules.lateness_at]
         self.lead = 0.5 * (rules.lateness_at == "middle")
         self.sums, self.loaded_at, self.declined = Counter(), {}, set()
+        self.drives = {}
         for vehicle in self.vehicles:
             vehicle.visit, vehicle.is_used = None, False
 
@@ -33,7 +34,9 @@ class RuleOracle(Oracle):
         return math.ceil(round(time / MINUTE, 9)) * MINUTE if self.rules.whole_minutes else time
 
     def drive(self, vehicle, a, b):
-        return self.whole(super().drive(vehicle, a, b))
+        if (key := (vehicle.kind.speed, a, b)) not in self.drives:
+            self.drives[key] = self.whole(super().drive(vehicle, a, b))
+        return self.drives[key]
 
     def opens(self, index):
         return self.stops[index].open - self.lead * self.stops[index].service
@@ -111,24 +114,28 @@ class RuleOracle(Oracle):
             aboard += -1 if stops[0] % 2 else len(stops)
         return self.fits(vehicle, route)
 
-    def insert(self, vehicle, route, order):
+    def insertions(self, vehicle, route, order):
         inner = {i for each in self.visits(vehicle, route, self.now) for i in each.stops[1:]}
         gaps = [
             position
             for position in range(self.fixed(vehicle), len(route) + 1)
             if position == len(route) or route[position] not in inner
         ]
-        best, lowest = None, math.inf
         for i, j in ((i, j) for i in gaps for j in gaps if i <= j):
             if self.rules.bundles and i < j and route[i] % 2 == 0:  # It joins a bundle at the end.
                 continue
-            new = [*route[:i], 2 * order, *route[i:j], 2 * order + 1, *route[j:]]
+            yield [*route[:i], 2 * order, *route[i:j], 2 * order + 1, *route[j:]]
+
+    def insert(self, vehicle, route, order):
+        best, lowest = None, math.inf
+        for new in self.insertions(vehicle, route, order):
             if (cost := self.cost(vehicle, new)) < lowest - 1e-4 and self.is_allowed(vehicle, new):
                 best, lowest = new, cost
         return best
 
     def is_able(self, vehicle, order):
-        return self.insert(vehicle, vehicle.route, order) is not None
+        routes = self.insertions(vehicle, vehicle.route, order)
+        return any(self.is_allowed(vehicle, each) for each in routes)
 
     def declines(self, order, bids):
         price = self.rules.lateness_weight * self.goal.unserved / self.unit or math.inf

@@ -119,13 +119,17 @@ def test_a_long_simulation_shows_its_progress(caplog, monkeypatch):
 
 
 def test_results_do_not_depend_on_the_processor(tmp_path):
-    """Compiled for the plainest one, it has no AVX and no fused multiplication."""
+    """Compiled for the plainest one, it has no AVX and no fused multiplication.
+
+    Compiling is slow, so this also shows that a user's loop runs in the process that has done it.
+    """
     script = (
         "import gphh, dataset_gen\nday = dataset_gen.generate('50-20-1', 1)\n"
-        f"print([gphh.simulate(each, day).cost for each in ('champion', {RICH!r})])"
+        f"print([gphh.simulate(each, day).cost for each in ('champion', {RICH!r})])\n"
+        "print(gphh.evaluate('baseline', 2, problem='job-shop')['cost'].tolist())"
     )
     plain = environment(NUMBA_CPU_NAME="generic", GPHH_CACHE_DIR=str(tmp_path))
     found = subprocess.check_output([sys.executable, "-c", script], env=plain, text=True)
-    assert found.strip() == str(
-        [gphh.simulate(each, generate("50-20-1", 1)).cost for each in ("champion", RICH)]
-    )
+    fleet = [gphh.simulate(each, generate("50-20-1", 1)).cost for each in ("champion", RICH)]
+    shop = gphh.evaluate("baseline", 2, problem="job-shop")["cost"].tolist()
+    assert found == f"{fleet}\n{shop}\n"

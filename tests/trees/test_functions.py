@@ -1,9 +1,5 @@
 """A tree gives the same values on floats, on arrays and inside a user's compiled loop."""
 
-import json
-import subprocess
-import sys
-
 import numba
 import numpy as np
 import pytest
@@ -13,7 +9,6 @@ from hypothesis import strategies as st
 import gphh
 from gphh import Individual, Tree
 from tests import oracle
-from tests.processes import environment
 from tests.samples import heuristics, same, terminal_values
 
 
@@ -64,14 +59,3 @@ def test_terminals_may_be_called_like_functions_and_like_an_exports_own_names():
     module = {}
     exec(gphh.export(Individual({"divide": tree}), "python"), module)
     assert module["divide"](**values) == function(text, *names)["f"](**values) == 16 * (5 / 21)
-
-
-def test_a_users_loop_runs_in_the_process_that_compiled_the_simulator(tmp_path):
-    script = (
-        "import gphh, dataset_gen\n"
-        "gphh.simulate('insertion', dataset_gen.generate('50-20-1', 1))\n"
-        "print(gphh.evaluate('baseline', 2, problem='job-shop')['cost'].tolist())"
-    )
-    cold = environment(GPHH_CACHE_DIR=str(tmp_path))
-    costs = subprocess.check_output([sys.executable, "-c", script], env=cold, text=True)
-    assert json.loads(costs) == gphh.evaluate("baseline", 2, problem="job-shop")["cost"].tolist()
