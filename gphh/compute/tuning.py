@@ -1,6 +1,13 @@
 """Dask's settings on the clusters that we start. They never reach the caller's own process."""
 
 # Preloads are text, so that a worker without gphh still starts and can be named.
+# Dask imports each from a temporary file, and would leave its bytecode in the temporary folder.
+_LEAVE_NOTHING = """
+import contextlib, os
+with contextlib.suppress(OSError):
+    os.remove(__spec__.cached)
+    os.rmdir(os.path.dirname(__spec__.cached))
+"""
 # Dask remembers its last 100,000 keys, in 27 MB a process; ours never come back.
 _FORGET_KEYS = """
 def dask_setup(server):
@@ -16,8 +23,8 @@ _SETTINGS = {
     "scheduler.worker-saturation": 1.0,
     # A machine that is switched off says no goodbye, and holds up a whole round until then.
     "scheduler.worker-ttl": "90s",
-    "scheduler.preload": [_FORGET_KEYS],
-    "worker.preload": [_FORGET_KEYS, _REPORT_AT_ONCE],
+    "scheduler.preload": [_LEAVE_NOTHING + _FORGET_KEYS],
+    "worker.preload": [_LEAVE_NOTHING + each for each in (_FORGET_KEYS, _REPORT_AT_ONCE)],
     # Results are small and fetched at once: there is no memory to manage.
     "scheduler.active-memory-manager.start": False,
     # HTTP is served without TLS, so serve nothing.

@@ -59,7 +59,7 @@ def script_at_work(folder):
     (folder / "temporary").mkdir()
     with subprocess.Popen(
         [sys.executable, folder / "script.py"],
-        env=environment(folder, TMPDIR=str(folder / "temporary")),
+        env=environment(folder, TMPDIR=str(folder / "temporary"), PYTHONDONTWRITEBYTECODE=""),
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
         text=True,
