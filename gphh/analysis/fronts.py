@@ -7,13 +7,17 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
+from matplotlib.text import Annotation
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
+from numpy.typing import ArrayLike
 
 from gphh.analysis.figures import add_legend, colour, new_figure, style_axes
 
 _Place = tuple[float, float]
 
 _MARKERS = "osD^vP"
+_MARKER_RADIUS = 3  # In points, like the next.
+_SIDES = ((6, 7), (0, 12), (-6, 7), (6, -7), (0, -12), (-6, -7))
 _NEAR = 0.03  # Of the plot.
 _WIDE_RANGE = 10  # From this ratio of the highest value to the lowest, the axis is logarithmic.
 
@@ -41,6 +45,7 @@ def plot_front(points: Sequence[Point], title: str, x: str, y: str) -> Figure:
     """
     figure = new_figure(7.5, 5.2)
     axes, legend = figure.add_subplot(), list[tuple[Artist, str]]()
+    notes, marks = list[tuple[Annotation, int]](), list[_Place]()
     for index, kind in enumerate(dict.fromkeys(point.kind for point in points)):
         own, ink = [point for point in points if point.kind == kind], colour(index)
         repeats = {p.label: [q for q in own if q.label == p.label] for p in own}
@@ -55,16 +60,11 @@ def plot_front(points: Sequence[Point], title: str, x: str, y: str) -> Figure:
         legend.append((line, kind))
         way = 1 if index else -1  # The first kind is expected to lie below the others.
         for label, place in _apart(means, points).items():
-            axes.annotate(
-                label,
-                place,
-                (6 * way, 7 * way),
-                textcoords="offset points",
-                horizontalalignment="left" if index else "right",
-                verticalalignment="center",
-                fontsize=8,
-                color=ink,
+            note = axes.annotate(
+                label, place, (0, 0), textcoords="offset points", va="center", size=8, color=ink
             )
+            notes.append((note, way))
+        marks += means.values()
     style_axes(axes, title=title, x=x, y=y)
     heights = [point.y for point in points]
     if heights and max(heights) > _WIDE_RANGE * min(heights) > 0:
@@ -74,7 +74,22 @@ def plot_front(points: Sequence[Point], title: str, x: str, y: str) -> Figure:
         axes.yaxis.set_minor_formatter(NullFormatter())
     axes.margins(0.08)
     add_legend(figure, legend, columns=3)
+    figure.draw_without_rendering()  # Only now do the labels and markers have places.
+    for note, way in notes:
+        _set_beside(note, way, axes.transData.transform(marks), figure.dpi)
     return figure
+
+
+def _set_beside(note: Annotation, way: int, marks: ArrayLike, dpi: float) -> None:
+    """Put a label on the first side of its point where it covers the fewest markers."""
+
+    def put(side: _Place) -> int:
+        x, y = way * side[0], way * side[1]
+        note.set(position=(x, y), ha="left" if x > 0 else "right" if x < 0 else "center")
+        box = note.get_window_extent().padded(_MARKER_RADIUS * dpi / 72)
+        return box.count_contains(marks)
+
+    put(min(_SIDES, key=put))
 
 
 def _apart(places: dict[str, _Place], points: Sequence[Point]) -> dict[str, _Place]:

@@ -10,6 +10,7 @@ import gphh
 from dataset_gen import Vehicle, generate
 from gphh import Conditions, InputError, RealTime, Rules
 from gphh.analysis.figures import figure_bytes
+from gphh.analysis.fronts import Point, plot_front
 from gphh.analysis.names import in_words
 from gphh.fleet.pictures import replay
 from gphh.fleet.wording import _RULES, conditions_in_words, rules_in_words
@@ -102,3 +103,14 @@ def test_settings_in_words():
         "is delayed by 20 ms."
     )
     assert in_words({"a": [1, None], "b": True}) == "a: (1, not set), b: yes"
+
+
+@pytest.mark.parametrize("neighbour", [(6.7, 4.4), (4.55, 37.0)])
+def test_a_label_on_a_front_covers_no_other_policy(neighbour):
+    own = [Point("evolved", "0.1", 4.6, 38.0), Point("evolved", "1 and 3", 6.82, 4.9)]
+    figure = plot_front([*own, Point("planner", "", *neighbour)], "", "", "")
+    figure.draw_without_rendering()
+    (axes,) = figure.axes
+    marker = axes.transData.transform(neighbour)
+    boxes = [each.get_window_extent().padded(3) for each in axes.texts if each.get_text()]
+    assert [box.contains(*marker) for box in boxes] == [False, False]
