@@ -81,17 +81,17 @@ def shift(out: Path, streams: int) -> None:
                 )
 
 
-def equals(challenges: int) -> None:
+def equals(challenges: int, tuning_days: int = 2000) -> None:
     """One heuristic's weight is set so that it costs what another does, on other scenarios."""
     settings = AdaptSettings()
     model = DayModel(generate("50-20-1", 0, index) for index in range(settings.memory))
-    forecast = Forecast(model, gphh.Rules(), settings, InlinePool())
+    forecast = Forecast(model, gphh.load_policy("insertion"), settings, InlinePool())
 
     def profits(term: str, weight: float, seeds: range) -> np.ndarray:
         heuristic = gphh.Heuristic.parse(f"(+ insertioncost (x {weight} {term}))")
-        return forecast.evaluate([genome_of(heuristic)], seeds)[0]
+        return forecast.evaluate([genome_of(gphh.Policy(heuristic=heuristic))], seeds)[0]
 
-    tuning = range(10**9, 10**9 + 2000)
+    tuning = range(10**9, 10**9 + tuning_days)
     level = profits("pickupdelay", 0.2, tuning).mean()
     weight = optimize.brentq(
         lambda weight: profits("flexibilitygain", weight, tuning).mean() - level,
