@@ -54,15 +54,19 @@ def sartori_buriol(path: Path, factor: int) -> None:
     write_rows(path, [*zip(header), *rows, ["EDGES"], *times, ["EOF"]])
 
 
+def whole_metres() -> list[int]:
+    return [round(1000 * each) for each in point()]
+
+
 def grubhub(path: Path, factor: int) -> None:
     some = range(USUAL_ORDERS * factor // 4)
     tables: dict[str, tuple[str, list[list[object]]]] = {
         "orders": (
             "order,x,y,placement_time,restaurant,ready_time",
-            [[n, *point(), 100, n // 4, 110] for n in range(4 * len(some))],
+            [[n, *whole_metres(), 100, n // 4, 110] for n in range(4 * len(some))],
         ),
-        "restaurants": ("restaurant,x,y", [[n, *point()] for n in some]),
-        "couriers": ("courier,x,y,on_time,off_time", [[n, *point(), 0, 240] for n in some]),
+        "restaurants": ("restaurant,x,y", [[n, *whole_metres()] for n in some]),
+        "couriers": ("courier,x,y,on_time,off_time", [[n, *whole_metres(), 0, 240] for n in some]),
         "instance_parameters": (
             "meters_per_minute,pickup service minutes,dropoff service minutes,target click-to-door",
             [[300, 5, 5, 45]],
